@@ -1,0 +1,1 @@
+"""STEP product data (ISO 10303) as a knowledge graph."""

@@ -1,0 +1,1 @@
+"""The mapping from MIM triples to ARM triples, and the stored queries."""

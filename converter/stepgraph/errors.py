@@ -1,0 +1,45 @@
+"""The errors that stepgraph raises for input it cannot use."""
+
+
+class StepgraphError(Exception):
+    """An unusable input or call. The cause and the place are separate fields.
+
+    >>> print(StepgraphError("expected ';'", file="a.exp", line=3, column=9))
+    a.exp:3:9: expected ';'
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        context: str | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.file = file
+        self.line = line
+        self.column = column
+        self.context = context
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
+        return f"{place}: {self.message}" if place else self.message
+
+
+class FileError(StepgraphError):
+    """A file could not be opened, read or written."""
+
+
+class FormatError(StepgraphError):
+    """The content of a file is not STEP, EXPRESS or RDF that can be read."""
+
+
+class QueryError(StepgraphError):
+    """A SPARQL query is malformed, unknown or refused."""
+
+
+class UsageError(StepgraphError):
+    """An argument has a value that cannot be used."""

@@ -1,0 +1,1 @@
+"""The records of a STEP file as triples, named by a dictionary."""

@@ -1,0 +1,1 @@
+"""RDF: namespaces, writers, readers and the store. Knows no STEP."""

@@ -1,0 +1,1 @@
+"""The OWL ontology, installed as the data package `stepgraph.ontology`."""
