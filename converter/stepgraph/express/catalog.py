@@ -1,0 +1,106 @@
+"""The bundled dictionaries, and the names under which files and users ask for them."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+from stepgraph.errors import FormatError, UsageError
+from stepgraph.express.dictionary import Dictionary
+
+FOLDER = Path(__file__).with_name("dictionaries")
+
+AP242_EDITIONS = ("ap242e4", "ap242e3", "ap242e2", "ap242e1")
+BUNDLED = (*AP242_EDITIONS, "ap214e3", "ap203e2", "ap203e1", "ap209e2", "ap210e3", "ap239e3", "pdm", "ap239e1-arm")
+"""In the order in which they are tried for a schema or an entity that the header does not account for."""
+
+_ALIASES = {
+    "ap242": "ap242e4",
+    "ap214": "ap214e3",
+    "ap203": "ap203e2",
+    "ap209": "ap209e2",
+    "ap210": "ap210e3",
+    "ap239": "ap239e3",
+    "ap239-arm": "ap239e1-arm",
+}
+
+_SCHEMA_NAMES = {
+    r"ap242(_managed_model_based_3d_engineering)?(_mim(_lf)?)?": AP242_EDITIONS,
+    r"automotive_design|ap214": ("ap214e3",),
+    r"config_control_design(_lf)?|ap203": ("ap203e1",),
+    r"ap203_configuration_controlled_3d_design\w*|configuration_control(led)?_3d_design_ed2\w*": ("ap203e2",),
+    r"ap209_multidisciplinary_analysis_and_design(_mim(_lf)?)?": ("ap209e2",),
+    r"ap210_electronic_assembly_interconnect_and_packaging_design(_mim(_lf)?)?": ("ap210e3",),
+    r"ap239_product_life_cycle_support(_mim(_lf)?)?": ("ap239e3",),
+    r"ap239_product_life_cycle_support_arm(_lf)?": ("ap239e1-arm",),
+    r"pdm_schema": ("pdm",),
+}
+
+_RELATIVES = {
+    "automotive_design": "ap214e3",
+    "config_control": "ap203e2",
+    "associative_draughting": "ap214e3",
+    "structural_analysis": "ap209e2",
+    "electronic_assembly": "ap210e3",
+}
+
+
+@cache
+def bundled(name: str) -> Dictionary:
+    return Dictionary(name, json.loads((FOLDER / f"{name}.json").read_bytes()))
+
+
+@cache
+def short_names() -> dict[str, list[str]]:
+    """The entities that each short name stands for; a few stand for two."""
+    names: dict[str, list[str]] = json.loads((FOLDER / "short-names.json").read_bytes())
+    return names
+
+
+def schema_name(identifier: str) -> str:
+    """
+    >>> schema_name(" AUTOMOTIVE_DESIGN. { 1 0 10303 214 3 1 1 }")
+    'automotive_design'
+    """
+    return re.sub(r"[^a-z0-9]+", "_", identifier.partition("{")[0].lower()).strip("_")
+
+
+def declared_by(identifier: str) -> tuple[str, ...]:
+    """The dictionaries that a FILE_SCHEMA identifier names: several if it leaves the edition open.
+
+    >>> declared_by("AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }")
+    ('ap242e2',)
+    """
+    name = schema_name(identifier)
+    found = next((names for pattern, names in _SCHEMA_NAMES.items() if re.fullmatch(pattern, name)), ())
+    arcs = re.search(r"\b442\b\D+(\d{1,9})", identifier)
+    if found is AP242_EDITIONS and arcs and (version := int(arcs[1])):
+        return ({1: "ap242e1", 2: "ap242e2", 3: "ap242e2", 4: "ap242e3"}.get(version, "ap242e4"),)
+    return found
+
+
+def nearest_to(identifier: str) -> str | None:
+    """The dictionary to try first for a draft or an earlier edition that is not bundled."""
+    return next((name for start, name in _RELATIVES.items() if schema_name(identifier).startswith(start)), None)
+
+
+@cache
+def _from_file(path: Path, _modified: int) -> Dictionary:
+    from stepgraph.express.facts import facts_of
+    from stepgraph.express.parser import parse_file
+
+    schema, *others = parse_file(path)
+    if others:
+        raise FormatError("the file holds several schemas; give a long form, which has one", file=str(path))
+    return Dictionary(schema.name, facts_of(schema, str(path)))
+
+
+def find(name_or_path: str) -> Dictionary:
+    """The dictionary for a bundled name, or for an EXPRESS long form."""
+    name = _ALIASES.get(name_or_path.lower(), name_or_path.lower())
+    if name in BUNDLED:
+        return bundled(name)
+    if (path := Path(name_or_path)).is_file():
+        return _from_file(path, path.stat().st_mtime_ns)
+    known = ", ".join(sorted([*BUNDLED, *_ALIASES]))
+    raise UsageError(f"the schema {name_or_path!r} is neither an EXPRESS file nor one of {known}")

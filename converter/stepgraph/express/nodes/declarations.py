@@ -1,0 +1,171 @@
+"""Declarations and interfaces (ISO 10303-11, clauses 9 and 11)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from stepgraph.express.nodes.datatypes import DataType
+from stepgraph.express.nodes.expressions import Expression
+from stepgraph.express.nodes.statements import Block
+
+
+@dataclass(frozen=True, slots=True)
+class DomainRule:
+    """One clause of a WHERE."""
+
+    label: str | None
+    expression: Expression
+    span: tuple[int, int]
+    """Where the expression starts and ends in the source, so that a report can quote it."""
+
+
+@dataclass(frozen=True, slots=True)
+class AttributeName:
+    """An attribute's name; with an entity, that of an inherited attribute which is redeclared or cited."""
+
+    name: str
+    entity: str | None = None
+    renamed: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ExplicitAttribute:
+    name: AttributeName
+    type: DataType
+    optional: bool
+
+
+@dataclass(frozen=True, slots=True)
+class DerivedAttribute:
+    name: AttributeName
+    type: DataType
+    expression: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class InverseAttribute:
+    name: AttributeName
+    type: DataType
+    inverted: AttributeName
+
+
+@dataclass(frozen=True, slots=True)
+class UniqueRule:
+    label: str | None
+    attributes: tuple[AttributeName, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Combination:
+    """ONEOF, AND or ANDOR over subtypes (9.2.5)."""
+
+    operator: str
+    operands: tuple[Combination | str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Entity:
+    name: str
+    spelling: str
+    line: int
+    abstract: bool
+    subtypes: Combination | str | None
+    supertypes: tuple[str, ...]
+    explicit: tuple[ExplicitAttribute, ...]
+    derived: tuple[DerivedAttribute, ...]
+    inverse: tuple[InverseAttribute, ...]
+    unique: tuple[UniqueRule, ...]
+    where: tuple[DomainRule, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class DefinedType:
+    name: str
+    spelling: str
+    line: int
+    underlying: DataType
+    where: tuple[DomainRule, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SubtypeConstraint:
+    name: str
+    line: int
+    entity: str
+    abstract: bool
+    total_over: tuple[str, ...]
+    subtypes: Combination | str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A constant or a local variable."""
+
+    name: str
+    type: DataType
+    initial: Expression | None
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    name: str
+    type: DataType
+    by_reference: bool
+
+
+@dataclass(frozen=True, slots=True)
+class AlgorithmHead:
+    declarations: tuple[Declaration, ...]
+    constants: tuple[Variable, ...]
+    variables: tuple[Variable, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Function:
+    name: str
+    line: int
+    parameters: tuple[Parameter, ...]
+    result: DataType
+    head: AlgorithmHead
+    body: Block
+
+
+@dataclass(frozen=True, slots=True)
+class Procedure:
+    name: str
+    line: int
+    parameters: tuple[Parameter, ...]
+    head: AlgorithmHead
+    body: Block
+
+
+@dataclass(frozen=True, slots=True)
+class GlobalRule:
+    name: str
+    line: int
+    populations: tuple[str, ...]
+    head: AlgorithmHead
+    body: Block
+    where: tuple[DomainRule, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Interface:
+    """USE FROM or REFERENCE FROM. Each item is a name and its new name; no items means the whole schema."""
+
+    kind: str
+    line: int
+    schema: str
+    items: tuple[tuple[str, str | None], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Schema:
+    name: str
+    version: str | None
+    interfaces: tuple[Interface, ...]
+    constants: tuple[Variable, ...]
+    declarations: tuple[Declaration, ...]
+
+
+Declaration = Entity | DefinedType | SubtypeConstraint | Function | Procedure | GlobalRule
