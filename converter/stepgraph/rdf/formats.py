@@ -1,0 +1,66 @@
+"""The RDF formats that are written, and how one is chosen."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import PurePath
+
+from stepgraph.errors import UsageError
+from stepgraph.rdf import reading
+from stepgraph.rdf.grouping import nodes_of
+from stepgraph.rdf.jsonld import Context, JsonLdWriter
+from stepgraph.rdf.namespaces import DATA_PREFIXES, PREFIXES, PROJECT
+from stepgraph.rdf.ntriples import NQuadsWriter, NTriplesWriter
+from stepgraph.rdf.terms import Section
+from stepgraph.rdf.turtle import TrigWriter, TurtleWriter
+from stepgraph.rdf.writer import Writer
+
+
+class Format(StrEnum):
+    TURTLE = "turtle"
+    JSONLD = "jsonld"
+    NTRIPLES = "ntriples"
+    NQUADS = "nquads"
+    TRIG = "trig"
+
+
+SUFFIXES = {
+    ".ttl": Format.TURTLE,
+    ".jsonld": Format.JSONLD,
+    ".json": Format.JSONLD,
+    ".nt": Format.NTRIPLES,
+    ".nq": Format.NQUADS,
+    ".trig": Format.TRIG,
+}
+
+
+def choose(name: str | None, path: PurePath | None) -> Format:
+    """The format that is named, else the one that the extension tells, else Turtle."""
+    if name is not None:
+        if name not in list(Format):
+            raise UsageError(f"unknown format {name!r}; the formats are {', '.join(Format)}")
+        return Format(name)
+    if path is None or not path.suffix:
+        return Format.TURTLE
+    if path.suffix.lower() not in SUFFIXES:
+        raise UsageError(f"the extension tells no format; use {', '.join(SUFFIXES)}, or --format", file=str(path))
+    return SUFFIXES[path.suffix.lower()]
+
+
+def writer_for(format: Format, context: Callable[[], Context], prefixes: dict[str, str] = DATA_PREFIXES) -> Writer:
+    match format:
+        case Format.TURTLE:
+            return TurtleWriter(prefixes)
+        case Format.TRIG:
+            return TrigWriter(prefixes)
+        case Format.NTRIPLES:
+            return NTriplesWriter()
+        case Format.NQUADS:
+            return NQuadsWriter()
+    return JsonLdWriter(context())
+
+
+def converted(turtle: str, format: Format) -> str:
+    if format is Format.TURTLE:
+        return turtle
+    nodes = nodes_of(reading.parse(turtle, PROJECT, "", "b"))
+    return "".join(writer_for(format, lambda: dict(PREFIXES), PREFIXES).document([Section(nodes)]))

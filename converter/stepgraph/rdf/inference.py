@@ -1,0 +1,56 @@
+"""The OWL 2 RL consequences of the ontology, through owlrl."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import pyoxigraph as ox
+
+from stepgraph.rdf import vocabulary
+from stepgraph.rdf.namespaces import OWL, PREFIXES, RDF, RDFS, XSD
+from stepgraph.rdf.store import oxigraph_term, rdflib_graph
+
+_BUILT_IN = tuple(map(str, (OWL, RDF, RDFS, XSD)))
+
+
+@dataclass(frozen=True, slots=True)
+class Consequences:
+    triples: list[ox.Quad]
+    contradictions: list[str]
+
+
+def consequences(data: Iterable[ox.Quad]) -> Consequences:
+    """What follows about the objects of the data and is not stated, less what holds for anything at all."""
+    import owlrl
+    import rdflib
+    from owlrl.Namespaces import ERRNS
+
+    stated = list(data)
+    graph = rdflib_graph([*_axioms(), *stated])
+    known = set(graph)
+    owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
+    objects = {term for quad in stated for term in (quad.subject, quad.object) if not isinstance(term, ox.Literal)}
+    found = []
+    for triple in set(graph) - known:
+        if isinstance(triple[0], rdflib.Literal) or not isinstance(triple[1], rdflib.URIRef):
+            continue
+        quad = ox.Quad(*map(oxigraph_term, triple))
+        if quad.subject in objects and not _is_trivial(quad, objects):
+            found.append(quad)
+    return Consequences(found, sorted(map(str, graph.objects(None, ERRNS.error))))
+
+
+def _is_trivial(quad: Any, objects: set[Any]) -> bool:
+    if quad.subject.value in vocabulary.terms():
+        return True
+    if isinstance(quad.object, ox.BlankNode) and quad.object not in objects:
+        return True  # a restriction or a union, which has no name to be asked by
+    if quad.predicate.value == RDF.type:
+        return bool(quad.object.value.startswith(_BUILT_IN))
+    return bool(quad.predicate.value == OWL.sameAs and quad.subject == quad.object)
+
+
+def _axioms() -> list[ox.Quad]:
+    """The ontology without its prose, which would only slow the reasoner."""
+    prose = (RDFS.label, PREFIXES["skos"], PREFIXES["dcterms"])
+    return [each for each in vocabulary.triples(vocabulary.ONTOLOGY) if not each.predicate.value.startswith(prose)]

@@ -1,0 +1,64 @@
+"""Getting triples into Oxigraph, and from there into rdflib."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import pyoxigraph as ox
+
+from stepgraph.rdf.grouping import usual_case
+from stepgraph.rdf.namespaces import DATA_PREFIXES, PREFIXES, XSD
+from stepgraph.rdf.terms import Node, Section
+from stepgraph.rdf.turtle import TurtleWriter
+
+if TYPE_CHECKING:
+    import rdflib
+
+_NODES_AT_ONCE = 20_000
+
+
+def load(store: ox.Store, nodes: Iterable[Node]) -> None:
+    """Add nodes that share no blank node. Oxigraph parses Turtle faster than it takes triples one by one."""
+    remaining = iter(nodes)
+    while batch := list(islice(remaining, _NODES_AT_ONCE)):
+        store.load(_turtle([Section(batch)]), ox.RdfFormat.TURTLE, lenient=True)
+
+
+def triples_of(sections: Iterable[Section]) -> Iterable[ox.Quad]:
+    return ox.parse(_turtle(sections), ox.RdfFormat.TURTLE, rename_blank_nodes=True)
+
+
+def _turtle(sections: Iterable[Section]) -> str:
+    return "".join(TurtleWriter(DATA_PREFIXES).document(sections))
+
+
+def rdflib_term(term: Any) -> "rdflib.term.Identifier":
+    import rdflib
+
+    if isinstance(term, ox.NamedNode):
+        return rdflib.URIRef(term.value)
+    if isinstance(term, ox.BlankNode):
+        return rdflib.BNode(term.value)
+    if term.language:
+        return rdflib.Literal(term.value, lang=usual_case(term.language))
+    return rdflib.Literal(term.value, datatype=None if term.datatype.value == XSD.string else term.datatype.value)
+
+
+def rdflib_graph(triples: Iterable[ox.Triple | ox.Quad]) -> "rdflib.Graph":
+    import rdflib
+
+    graph = rdflib.Graph(bind_namespaces="core")
+    for prefix, iri in PREFIXES.items():
+        graph.bind(prefix, iri)
+    for triple in triples:
+        graph.add((rdflib_term(triple.subject), rdflib_term(triple.predicate), rdflib_term(triple.object)))
+    return graph
+
+
+def oxigraph_term(term: "rdflib.term.Node") -> Any:
+    import rdflib
+
+    if isinstance(term, rdflib.Literal):
+        datatype = ox.NamedNode(term.datatype) if term.datatype else None
+        return ox.Literal(str(term), datatype=datatype, language=term.language)
+    return ox.BlankNode(str(term)) if isinstance(term, rdflib.BNode) else ox.NamedNode(str(term))

@@ -1,0 +1,34 @@
+"""Users' text, made safe for the place where it is written."""
+
+import json
+import re
+
+# Besides the controls: line separators, and the overrides that reorder what a terminal shows.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_JSON = json.JSONEncoder(ensure_ascii=False)
+
+
+def _escape(match: re.Match[str]) -> str:
+    return f"\\u{ord(match[0]):04X}"
+
+
+def printable(text: str) -> str:
+    r"""
+    >>> print(printable("red\x1b[31m"))
+    red\u001B[31m
+    """
+    return text if text.isprintable() else _UNPRINTABLE.sub(_escape, text)
+
+
+def quoted(text: str) -> str:
+    r"""A string in the syntax that JSON, Turtle and N-Triples share.
+
+    >>> print(quoted('5" \\ \n\x9b'))
+    "5\" \\ \n\u009B"
+    """
+    return printable(_JSON.encode(text))
+
+
+def json_text(value: object) -> str:
+    """An indented JSON document whose only control characters are its own line breaks."""
+    return "\n".join(map(printable, json.dumps(value, ensure_ascii=False, indent=2).split("\n"))) + "\n"

@@ -1,0 +1,86 @@
+"""Turtle and TriG: one paragraph a subject."""
+
+import math
+import re
+
+from stepgraph.rdf.namespaces import RDF, XSD
+from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double_text
+from stepgraph.rdf.text import quoted
+from stepgraph.rdf.writer import Writer
+
+_PLAIN_LOCAL_NAME = re.compile(r"\w[\w-]*(?:\.[\w-]+)*", re.ASCII)
+
+
+class TurtleWriter(Writer):
+    """
+    >>> node = Node(IRI("urn:a:1"), {IRI("urn:a:at"): [[1.0, 2], Node(None, {RDF.type: [IRI("urn:b")]})]})
+    >>> print(TurtleWriter({"": "urn:a:"}).node(node).strip())
+    :1 :at (1.0e0 2), [ a <urn:b> ] .
+    """
+
+    def __init__(self, prefixes: dict[str, str]) -> None:
+        super().__init__()
+        self._prefixes = dict(prefixes)
+        self._predicates: dict[str, str] = {RDF.type: "a"}
+
+    def opening(self) -> str:
+        return _declarations(self._prefixes)
+
+    def begin(self, section: Section) -> str:
+        new = {prefix: iri for prefix, iri in section.prefixes.items() if self._prefixes.get(prefix) != iri}
+        self._prefixes = new | {prefix: iri for prefix, iri in self._prefixes.items() if prefix not in new}
+        self._predicates = {RDF.type: "a"}
+        return _declarations(new)
+
+    def node(self, node: Node) -> str:
+        subject = "[]" if node.subject is None else self.term(node.subject)
+        return "\n" + subject + " " + " ;\n    ".join(self._properties(node)) + " .\n"
+
+    def term(self, term: Term) -> str:
+        match term:
+            case IRI():
+                return self._iri(term)
+            case Blank():
+                return f"_:{self._blank_stem}{term}"
+            case str():
+                return quoted(term)
+            case float():
+                text = double_text(term)
+                return text if math.isfinite(term) else f'"{text}"^^{self._iri(XSD.double)}'
+            case list():
+                return "(" + " ".join(map(self.term, term)) + ")"
+            case Node():
+                return "[ " + " ; ".join(self._properties(term)) + " ]"
+            case Literal(text, datatype, language):
+                return quoted(text) + (f"^^{self._iri(datatype)}" if datatype else f"@{language}")
+        return str(term).lower()
+
+    def _properties(self, node: Node) -> list[str]:
+        return [
+            self._predicate(predicate) + " " + ", ".join(map(self.term, values))
+            for predicate, values in node.properties.items()
+        ]
+
+    def _predicate(self, iri: IRI) -> str:
+        if iri not in self._predicates:
+            self._predicates[iri] = self._iri(iri)
+        return self._predicates[iri]
+
+    def _iri(self, iri: str) -> str:
+        for prefix, start in self._prefixes.items():
+            if iri.startswith(start) and _PLAIN_LOCAL_NAME.fullmatch(iri, len(start)):
+                return f"{prefix}:{iri[len(start) :]}"
+        return f"<{iri}>"
+
+
+class TrigWriter(TurtleWriter):
+    def begin(self, section: Section) -> str:
+        declarations = super().begin(section)
+        return declarations + (f"\n{self._iri(section.graph)} {{\n" if section.graph else "\n{\n")
+
+    def end(self, section: Section) -> str:
+        return "\n}\n"
+
+
+def _declarations(prefixes: dict[str, str]) -> str:
+    return "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
