@@ -5,8 +5,8 @@ import io
 import os
 import sys
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TextIO
 
@@ -34,7 +34,7 @@ def read_bytes(name: str) -> bytes:
 def unpack(data: bytes, name: str) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         try:
-            return _read_within_limits(lambda: gzip.open(io.BytesIO(data)), len(data), name)  # noqa: SIM115
+            return _read_within_limits(lambda: gzip.open(io.BytesIO(data)), len(data), name)
         except (OSError, EOFError, zlib.error) as error:
             raise FormatError(f"the gzip archive is damaged or cut short: {error}", file=name) from error
     return _unzip(data, name) if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) else data
@@ -104,3 +104,33 @@ def writing(path: Path) -> Iterator[TextIO]:
         raise
     except OSError as error:
         raise FileError(f"cannot write the file: {error.strerror}", file=str(path)) from error
+
+
+def expand(names: Iterable[str], suffixes: tuple[str, ...]) -> list[str]:
+    """The inputs that some names stand for. A folder stands for the files below it that have one of the suffixes."""
+    found = []
+    for name in names:
+        if name == STANDARD_INPUT or not os.path.isdir(name):  # noqa: PTH112 (Path raises for a name that is too long)
+            found.append(name)
+        elif inside := sorted(_files_below(name, suffixes)):
+            found += inside
+        else:
+            raise FileError(f"the folder holds no file whose name ends in {', '.join(suffixes)}", file=name)
+    return list(dict.fromkeys(found))
+
+
+def _files_below(folder: str, suffixes: tuple[str, ...]) -> Iterator[str]:
+    def fail(error: OSError) -> None:
+        raise FileError(f"cannot read the folder: {error.strerror}", file=error.filename)
+
+    for parent, folders, names in os.walk(folder, onerror=fail):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        for name in names:
+            if not name.startswith(".") and name.lower().removesuffix(".gz").removesuffix(".zip").endswith(suffixes):
+                yield str(Path(parent, name))
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[str]) -> None:
+    with suppress(OSError):
+        if output.is_file() and any(name != STANDARD_INPUT and output.samefile(name) for name in inputs):
+            raise FileError("the output would overwrite an input", file=str(output))

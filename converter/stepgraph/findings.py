@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+SHOWN_PER_RULE = 5
+"""A report for people shows so many findings of a rule, and counts the rest."""
+
 
 class Severity(StrEnum):
     VIOLATION = "violation"

@@ -61,7 +61,8 @@ def tokenize(source: str, file: str | None = None) -> list[Token]:
     position = 0
     while True:
         match = _TOKEN.match(source, position)
-        assert match is not None and match.lastgroup is not None  # the last two branches match anything
+        assert match is not None  # the last two branches match anything
+        assert match.lastgroup is not None
         kind = match.lastgroup
         text, offset, position = match[kind], match.start(kind), match.end()
         if kind == "remark":

@@ -71,11 +71,23 @@ class ExchangeFile:
         span = self.index.span(self._text, number)
         return self._parse(body_of(self._text[span.start : span.end]), span.start, number)
 
+    def peek(self, number: int) -> list[Part] | None:
+        """Like `parts`, but no fault is reported."""
+        try:
+            return self._parser.parse(body_of(self._text[slice(*self.index.span(self._text, number))]))
+        except RecordSyntaxError:
+            return None
+
     def line(self, number: int) -> int:
         return self._line_at(self.index.starts[number])
 
     def record_text(self, number: int) -> str:
         return self.text(self.index.span(self._text, number))
+
+    def record_at(self, number: int, line: int | None) -> str:
+        """Where an id is defined twice, the definition on that line."""
+        repeats = (span for each, span in self.index.duplicates if each == number and self._line_at(span.start) == line)
+        return self.text(next(repeats, None) or self.index.span(self._text, number))
 
     def text(self, span: Span) -> str:
         return self.decode(self._text[span.start : span.end]).strip()

@@ -1,0 +1,70 @@
+"""The answer to a query, for people or for programs."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, TextIO
+
+import pyoxigraph as ox
+
+from stepgraph.cli import terminal
+from stepgraph.errors import UsageError
+from stepgraph.rdf import formats, results, vocabulary
+from stepgraph.rdf.grouping import nodes_of
+from stepgraph.rdf.namespaces import PREFIXES, prefixed
+from stepgraph.rdf.sparql import Answer, Table
+from stepgraph.rdf.terms import Section
+from stepgraph.rdf.text import printable
+
+
+class AnswerFormat(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+    @classmethod
+    def for_file(cls, path: Path | None) -> "AnswerFormat":
+        return {".csv": cls.CSV, ".json": cls.JSON, ".jsonld": cls.JSON}.get(
+            path.suffix.lower() if path else "", cls.TABLE
+        )
+
+
+def write_answer(answer: Answer, format: AnswerFormat, stream: TextIO, base: str | None) -> None:
+    if isinstance(answer, list):
+        _write_graph(answer, format, stream)
+    elif format is AnswerFormat.JSON:
+        stream.write(results.as_json(answer))
+    elif isinstance(answer, bool):
+        stream.write(f"{answer}\n".lower())
+    elif format is AnswerFormat.CSV:
+        stream.write(results.as_csv(answer))
+    elif answer.rows:
+        _write_table(answer, stream, base)
+    else:
+        terminal.tell("Nothing to show: the query has no answers in this input.")
+
+
+def _write_graph(triples: list[ox.Triple], format: AnswerFormat, stream: TextIO) -> None:
+    if format is AnswerFormat.CSV:
+        raise UsageError("CONSTRUCT and DESCRIBE give a graph, which CSV cannot hold")
+    syntax = formats.Format.JSONLD if format is AnswerFormat.JSON else formats.Format.TURTLE
+    stream.writelines(formats.writer_for(syntax, vocabulary.context, PREFIXES).document([Section(nodes_of(triples))]))
+
+
+def _write_table(table: Table, stream: TextIO, base: str | None) -> None:
+    """Columns are padded and never cut or wrapped, so that a row can be searched for and copied."""
+    from rich.cells import cell_len
+
+    rows = [table.columns, *([printable(_short(term, base)) for term in row] for row in table.rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    lines = (
+        "  ".join(text + " " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
+        for row in rows
+    )
+    terminal.show(([(line.rstrip(), "rule" if position == 0 else "")] for position, line in enumerate(lines)), stream)
+
+
+def _short(term: Any, base: str | None) -> str:
+    if not isinstance(term, ox.NamedNode):
+        return results.cell(term)
+    return ":" + term.value.removeprefix(base) if base and term.value.startswith(base) else prefixed(term.value)

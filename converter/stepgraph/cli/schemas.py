@@ -1,0 +1,10 @@
+"""stepgraph schemas"""
+
+from stepgraph.express import catalog
+
+
+def schemas() -> None:
+    """List the bundled schemas, by the names that --schema takes."""
+    for name in sorted(catalog.BUNDLED):
+        dictionary = catalog.bundled(name)
+        print(f"{name:12} {sum(1 for _ in dictionary.entities):5} entities  {dictionary.schema}")

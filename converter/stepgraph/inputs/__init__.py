@@ -1,0 +1,42 @@
+"""One input, STEP or RDF, behind one interface."""
+
+import hashlib
+from collections.abc import Iterable
+
+from stepgraph import files
+from stepgraph.errors import FormatError, UsageError
+from stepgraph.inputs.rdf import RdfSource
+from stepgraph.inputs.source import Level, ReadOptions, Source
+from stepgraph.inputs.step import StepSource
+from stepgraph.part21 import encoding, recognition
+from stepgraph.rdf import reading
+
+__all__ = ["Level", "ReadOptions", "Source", "open_all", "open_source", "source_of"]
+
+SUFFIXES = (*files.STEP_SUFFIXES, ".ttl", ".jsonld", ".nt", ".nq", ".trig")
+"""The files that are taken from a folder."""
+
+
+def open_all(names: Iterable[str], base: str | None, schema: str | None, encoding: str | None) -> list[Source]:
+    found = files.expand(names, SUFFIXES)
+    if not found:
+        raise UsageError("no input is named")
+    options = ReadOptions(base, schema, encoding, is_one_of_several=len(found) > 1)
+    return [open_source(name, options) for name in found]
+
+
+def open_source(name: str, options: ReadOptions) -> Source:
+    return source_of(files.read_bytes(name), name, options)
+
+
+def source_of(data: bytes, name: str, options: ReadOptions) -> Source:
+    """The content tells what the input is."""
+    sha256 = hashlib.sha256(data).hexdigest()
+    base = options.base_for(sha256)
+    narrow, _ = encoding.to_narrow(data, name, options.encoding)
+    if not recognition.is_part21(narrow):
+        if cause := recognition.lookalike(narrow):
+            raise FormatError(cause, file=name)
+        if (text := reading.text_of(data, name)) is not None:
+            return RdfSource(text, name, base, sha256, options)
+    return StepSource(data, name, base, sha256, options)

@@ -1,0 +1,80 @@
+"""RDF in the project's vocabulary as an input: ARM data that someone wrote, or an export of either level."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Any
+
+import pyoxigraph as ox
+
+from stepgraph.arm import mapping
+from stepgraph.errors import UsageError
+from stepgraph.findings import Finding, Severity
+from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
+from stepgraph.mim.graphs import MimGraph
+from stepgraph.rdf import reading, vocabulary
+from stepgraph.rdf import store as stores
+from stepgraph.rdf.grouping import nodes_of
+from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, local_name, prefixed
+from stepgraph.rdf.terms import Node
+
+
+class RdfSource(Source):
+    def __init__(self, text: str, name: str, base: str, sha256: str, options: ReadOptions) -> None:
+        super().__init__(name, base)
+        self._triples = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
+        self._mim = MimGraph(self._triples, options.schema)
+        self._findings = list(_check_terms(self._triples))
+
+    def _reading_findings(self) -> list[Finding]:
+        return self._findings
+
+    def _map(self) -> Mapped:
+        store = ox.Store()
+        stated = mapping.with_supertypes(self._triples)
+        store.extend(stated)
+        if not self._mim.has_attributes:
+            mapping.run(store, with_mim=False)
+            return Mapped(list(store), store)
+        stores.load(store, self._mim.facts(mapping.whole_reach()))
+        return Mapped([quad for quad in stated if not _is_mim(quad)] + mapping.run(store), store)
+
+    def _nodes(self, level: Level, infer: bool) -> Iterator[Node]:
+        if level is Level.MIM and not self._mim.has_attributes:
+            raise UsageError("this graph has no MIM level to export", file=self.name)
+        arm = [] if level is Level.MIM else self.arm(infer)
+        stated = [] if level is Level.ARM or not self._mim.has_attributes else self._triples
+        return nodes_of(quad for quad in [*arm, *stated] if level is not Level.MIM or not _is_arm(quad))
+
+    def _load_mim(self, store: ox.Store) -> None:
+        store.extend(self._triples)
+        stores.load(store, self._mim.supertypes())
+
+
+def _term_of(quad: Any) -> str:
+    """The class of a type statement, else the predicate."""
+    return str(quad.object.value if quad.predicate.value == RDF.type else quad.predicate.value)
+
+
+def _is_arm(quad: ox.Quad) -> bool:
+    return _term_of(quad) in ARM
+
+
+def _is_mim(quad: ox.Quad) -> bool:
+    """Blank nodes count as such, since in a graph with a MIM level they are its lists and typed values."""
+    is_blank = isinstance(quad.subject, ox.BlankNode) or isinstance(quad.object, ox.BlankNode)
+    return _term_of(quad) in MIM or (is_blank and not _is_arm(quad))
+
+
+def _check_terms(triples: list[ox.Quad]) -> Iterator[Finding]:
+    """A misspelt class has no shape, and would pass every check."""
+    for term in sorted(set(map(_term_of, triples))):
+        if term.startswith(reading.UNDEFINED):
+            message = f"the context does not define '{local_name(term)}', so no rule sees it"
+        elif (term in ARM or term in SG) and term not in vocabulary.terms():
+            close = get_close_matches(prefixed(term), map(prefixed, vocabulary.terms()), 1, 0.8)
+            message = f"{prefixed(term)} is not in the ontology" + (f"; is {close[0]} meant?" if close else "")
+        else:
+            continue
+        yield Finding("rdf.unknown-term", Severity.WARNING, message)
+    if not any(quad.predicate.value == RDF.type and _term_of(quad).startswith(PROJECT) for quad in triples):
+        yield Finding("rdf.no-objects", Severity.WARNING, "nothing here has an ARM or a MIM class, so no rule applies")

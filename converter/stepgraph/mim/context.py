@@ -1,0 +1,29 @@
+"""JSON-LD terms for the attributes of a file, so that references, reals and lists are plain JSON."""
+
+from stepgraph.express.dictionary import Aggregate, Enumeration, Select
+from stepgraph.mim.instances import Instances
+from stepgraph.mim.layout import Slot
+from stepgraph.rdf.jsonld import Context
+from stepgraph.rdf.namespaces import MIM, prefixed
+
+
+def context_of(instances: Instances) -> Context:
+    if instances.schema.namespace is not MIM:
+        return {}
+    slots = (slot for layout in instances.by_layout for part in layout.parts for slot in part.slots)
+    terms = {prefixed(slot.predicate): _definition(slot) for slot in slots}
+    return {name: definition for name, definition in sorted(terms.items()) if definition}
+
+
+def _definition(slot: Slot) -> dict[str, str]:
+    definition = {}
+    domain = slot.dictionary.domain(slot.attribute.type)
+    if isinstance(domain, Aggregate):
+        definition["@container"] = "@set" if slot.is_set else "@list"
+    while isinstance(domain, Aggregate):
+        domain = slot.dictionary.domain(domain.element)
+    if isinstance(domain, Select | Enumeration) or domain.islower():
+        definition["@type"] = "@id"
+    elif domain == "REAL":
+        definition["@type"] = "xsd:double"
+    return definition

@@ -1,0 +1,88 @@
+"""A report as text, as JSON or as the W3C's report in Turtle."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from enum import StrEnum
+from typing import Any
+
+from stepgraph.findings import SHOWN_PER_RULE, Finding, Severity, by_rule
+from stepgraph.rdf.namespaces import PREFIXES
+from stepgraph.rdf.text import json_text, printable
+from stepgraph.rdf.turtle import TurtleWriter
+from stepgraph.validation.report import FileReport, Report
+
+_MAX_RECORD = 200
+
+Line = list[tuple[str, str]]
+"""Pieces of text, each with the part that it plays, for a terminal to colour."""
+
+
+class ReportFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    TURTLE = "turtle"
+
+
+SUFFIXES = {".json": ReportFormat.JSON, ".ttl": ReportFormat.TURTLE}
+
+
+def render(report: Report, format: ReportFormat) -> str:
+    match format:
+        case ReportFormat.JSON:
+            return json_text({"conforms": report.conforms, "files": [_file_json(each) for each in report.files]})
+        case ReportFormat.TURTLE:
+            return "".join(TurtleWriter(PREFIXES).document([report.section()]))
+    return "".join("".join(text for text, _ in line) + "\n" for line in text_lines(report))
+
+
+def _file_json(report: FileReport) -> dict[str, Any]:
+    return {
+        "file": report.file,
+        "schema": report.schema,
+        "conforms": report.conforms,
+        "findings": [asdict(finding) for finding in report.findings],
+        "unchecked": [asdict(rule) for rule in report.unchecked],
+    }
+
+
+def text_lines(report: Report) -> Iterator[Line]:
+    for each in report.files:
+        yield from finding_lines(each.file, each.findings, each.records)
+        for rule in each.unchecked:
+            yield _line(f"{each.file}: ", "unchecked", rule.rule, rule.reason)
+        yield _verdict(each)
+    if len(report.files) > 1:
+        failed = sum(not each.conforms for each in report.files)
+        yield [(f"{len(report.files)} files: {len(report.files) - failed} conform, {failed} do not", "summary")]
+
+
+def finding_lines(
+    file: str, findings: list[Finding], records: dict[Finding, str], shown: int = SHOWN_PER_RULE
+) -> Iterator[Line]:
+    for group in by_rule(findings):
+        for finding in group[:shown]:
+            place = f"{file}: " if finding.line is None else f"{file}:{finding.line}: "
+            yield _line(place, finding.severity, finding.rule, finding.message)
+            if detail := records.get(finding) or (f"at {finding.node}" if finding.node else None):
+                cut = detail if len(detail) <= _MAX_RECORD else detail[:_MAX_RECORD] + " ..."
+                yield [("    " + printable(cut), "record")]
+        if len(group) > shown:
+            yield [(f"    ... and {len(group) - shown} more of {group[0].rule}, {len(group)} in all", "summary")]
+
+
+def _line(place: str, severity: str, rule: str, message: str) -> Line:
+    return [(printable(place), ""), (severity, severity), (f" {rule}", "rule"), (f": {printable(message)}", "")]
+
+
+def _verdict(report: FileReport) -> Line:
+    counts = Counter(finding.severity for finding in report.findings)
+    parts = [_counted(counts[severity], severity) for severity in Severity if counts[severity]]
+    parts += [f"{_counted(len(report.unchecked), 'rule')} unchecked"] if report.unchecked else []
+    name = report.file + (f" ({report.schema})" if report.schema else "")
+    verdict = ("conforms", "conforms") if report.conforms else ("does not conform", "violation")
+    return [(printable(name) + " ", ""), verdict, (": " + ", ".join(parts) if parts else "", "")]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + ("" if count == 1 else "s")
