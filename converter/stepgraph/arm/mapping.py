@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, reduce
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from operator import or_
 from pathlib import Path
 
@@ -12,11 +13,12 @@ import pyoxigraph as ox
 from stepgraph.arm import reach
 from stepgraph.mim.slices import Reach
 from stepgraph.rdf import vocabulary
-from stepgraph.rdf.namespaces import ARM, PREFIXES, RDF, WORK
+from stepgraph.rdf.namespaces import ARM, MIM, PREFIXES, RDF, WORK
 
 FOLDER = Path(__file__).with_name("mapping")
 
 _PREFIXES = PREFIXES | {"work": str(WORK)}
+_UNEXPORTED = (str(WORK), str(MIM))
 _TYPE = ox.NamedNode(RDF.type)
 
 
@@ -40,13 +42,14 @@ def _read(path: Path) -> MappingQuery:
     where = tokens.index("WHERE")
     writes = _terms(tokens[:where])
     inherited = {above for term in writes for above in vocabulary.supertypes().get(term, ())}
-    return MappingQuery(path, text, _terms(tokens[where:]), writes | inherited, reach.of_query(text))
+    reads = _terms([token for before, token in pairwise(tokens[where:]) if before != "sg:derives"])
+    return MappingQuery(path, text, reads, writes | inherited, reach.of_query(text))
 
 
 def _terms(tokens: list[str]) -> frozenset[str]:
     names = (token.partition(":") for token in tokens)
     return frozenset(
-        _PREFIXES[prefix] + name for prefix, colon, name in names if colon and prefix in ("arm", "sg", "work")
+        _PREFIXES[prefix] + name for prefix, colon, name in names if colon and prefix in ("arm", "mim", "sg", "work")
     )
 
 
@@ -72,7 +75,7 @@ def run(store: ox.Store, with_mim: bool = True) -> list[ox.Quad]:
             assert isinstance(result, ox.QueryTriples)
             quads = with_supertypes(ox.Quad(*triple) for triple in result)
             store.extend(quads)
-            added += (quad for quad in quads if quad.predicate.value not in WORK)
+            added += (quad for quad in quads if not quad.predicate.value.startswith(_UNEXPORTED))
     return added
 
 

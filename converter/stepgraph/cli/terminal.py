@@ -1,6 +1,7 @@
 """Data goes to standard output or to a file, messages to standard error, and colour only to a terminal."""
 
 import io
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -29,6 +30,7 @@ _STYLES = {
 
 def prepare_streams() -> None:
     """RDF, JSON and CSV are UTF-8 whatever the locale."""
+    logging.getLogger("rdflib").setLevel(logging.ERROR)  # it logs a traceback for each ill-formed literal
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
 

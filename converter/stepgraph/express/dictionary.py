@@ -44,6 +44,8 @@ class Attribute:
 
     entity: str
     name: str
+    declared_type: TypeReference
+    """The type that a file encodes the value by: a redeclaration does not change that (ISO 10303-21, 12.2.8)."""
     type: TypeReference
     optional: bool
     derived: bool = False
@@ -88,12 +90,14 @@ class Dictionary:
 
     def attributes(self, declared_by: Iterable[str], instance_of: Iterable[str]) -> tuple[Attribute, ...]:
         """The explicit attributes of some entities, as an instance of all of `instance_of` redeclares them."""
-        found = {
-            (entity, item["name"]): Attribute(entity, item["name"], _reference(item["type"]), "optional" in item)
-            for entity in declared_by
-            for item in self._entities[entity].get("explicit", ())
-            if "of" not in item
-        }
+        found = {}
+        for entity in declared_by:
+            for item in self._entities[entity].get("explicit", ()):
+                if "of" not in item:
+                    declared = _reference(item["type"])
+                    found[entity, item["name"]] = Attribute(
+                        entity, item["name"], declared, declared, "optional" in item
+                    )
         for entity in instance_of:
             facts = self._entities.get(entity, {})
             for item in facts.get("explicit", ()):

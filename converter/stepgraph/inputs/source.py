@@ -11,7 +11,6 @@ import pyoxigraph as ox
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.mim.header import file_iri
-from stepgraph.rdf import inference
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.terms import Node, Section
 
@@ -108,6 +107,8 @@ class Source(ABC):
 
     @cached_property
     def _inferred(self) -> list[ox.Quad]:
+        from stepgraph.rdf import inference  # owlrl and rdflib are slow to import
+
         found = inference.consequences(self.mapped.arm)
         self._inference_findings = [
             Finding("owl.inconsistent", Severity.WARNING, each) for each in found.contradictions

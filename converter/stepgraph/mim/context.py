@@ -17,7 +17,7 @@ def context_of(instances: Instances) -> Context:
 
 def _definition(slot: Slot) -> dict[str, str]:
     definition = {}
-    domain = slot.dictionary.domain(slot.attribute.type)
+    domain = slot.domain
     if isinstance(domain, Aggregate):
         definition["@container"] = "@set" if slot.is_set else "@list"
     while isinstance(domain, Aggregate):

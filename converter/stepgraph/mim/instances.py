@@ -28,6 +28,7 @@ class Instances:
             self.by_layout[layout] = numbers
             self.layouts.update(dict.fromkeys(numbers, layout))
             self._report_foreign(signature, layout, numbers)
+            self._report_absent(layout, numbers)
 
     def __iter__(self) -> Iterator[Node]:
         return map(self.node, self.file.index.starts)
@@ -46,7 +47,7 @@ class Instances:
             else:
                 for slot, value in zip(part.slots, values, strict=True):
                     if misfit := self._add_named(node, slot, value):
-                        self.file.report("part21.attribute-type", Severity.VIOLATION, misfit, number)
+                        self._report_misfit("part21.attribute-type", misfit, part, number)
         if not layout.is_regular:
             node.add(SG.parts, [self._namespace[part.entity] for part in layout.parts])
         return node
@@ -59,7 +60,7 @@ class Instances:
                 node.add(SG.unset_attribute if value is None else SG.starred_attribute, slot.predicate)
             return None
         self.values.misfits.clear()
-        term = self.values.convert(value, slot.dictionary.domain(attribute.type), slot.dictionary)
+        term = self.values.convert(value, slot.domain, slot.dictionary)
         if not slot.is_set:
             node.add(slot.predicate, term)
         elif not isinstance(term, list):
@@ -72,7 +73,8 @@ class Instances:
             if repeats:
                 node.add(SG.repeats, Node(None, {SG.attribute: [slot.predicate], SG.value: [repeats]}))
         if self.values.misfits:
-            return f"{attribute.qualified_name} must be {_spelled(attribute.type)}, but holds {self.values.misfits[0]}"
+            expected = _spelled(attribute.declared_type)
+            return f"{attribute.qualified_name} must be {expected}, but holds {self.values.misfits[0]}"
         return None
 
     def _add_numbered(self, node: Node, part: PartLayout, values: list[Value]) -> None:
@@ -95,7 +97,14 @@ class Instances:
             self._add_numbered(node, part, values)
         outcome = "the last are taken to be missing" if fit else "they are kept by number"
         message = f"{part.entity.upper()} takes {len(part.slots)} values, not {len(values)}; {outcome}"
-        self.file.report("part21.attribute-count", Severity.VIOLATION, message, number)
+        self._report_misfit("part21.attribute-count", message, part, number)
+
+    def _report_misfit(self, rule: str, message: str, part: PartLayout, number: int) -> None:
+        """A record is not at fault for departing from a schema that its file does not claim."""
+        if part.dictionary and (self.schema.is_guess or part.dictionary is not self.schema.dictionary):
+            self.file.report(rule, Severity.WARNING, f"in {part.dictionary.name}, {message}", number)
+        else:
+            self.file.report(rule, Severity.VIOLATION, message, number)
 
     def _is_admitted(self, slot: Slot, value: Value) -> bool:
         targets = (self.layouts.get(each) for each in references_in(value))
@@ -110,6 +119,12 @@ class Instances:
             message = f"{self.schema.name} has no entity {part.entity.upper()}; {outcome}"
             for number in numbers:
                 self.file.report("part21.unknown-entity", Severity.WARNING, message, number)
+
+    def _report_absent(self, layout: Layout, numbers: list[int]) -> None:
+        if layout.absent:
+            message = f"the complex record lacks {', '.join(layout.absent).upper()}, which is among its supertypes"
+            for number in numbers:
+                self.file.report("part21.missing-part", Severity.WARNING, message, number)
 
 
 def _spelled(reference: TypeReference) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stepgraph.express.dictionary import Aggregate, Attribute, Dictionary, Select
+from stepgraph.express.dictionary import Aggregate, Attribute, Dictionary, Domain, Select
 from stepgraph.mim.schema import Schema, fitting_names, full_names
 from stepgraph.part21.index import Signature
 from stepgraph.part21.values import Part
@@ -20,9 +20,12 @@ class Slot:
     dictionary: Dictionary
 
     @property
+    def domain(self) -> Domain:
+        return self.dictionary.domain(self.attribute.declared_type)
+
+    @property
     def is_set(self) -> bool:
-        domain = self.dictionary.domain(self.attribute.type)
-        return isinstance(domain, Aggregate) and domain.kind == "SET"
+        return isinstance(self.domain, Aggregate) and self.domain.kind == "SET"
 
     def admits(self, target: "Layout") -> bool:
         """Whether the schema lets the attribute refer to such an instance. It cannot object to one that it lacks."""
@@ -50,6 +53,8 @@ class Layout:
     entities: frozenset[str]
     is_regular: bool
     """Whether the leaves tell the parts, by the rules of ISO 10303-21, 12.2.5."""
+    absent: tuple[str, ...]
+    """Supertypes that a complex record leaves out, attributes and all. They are not among its classes."""
 
     def attribute_names(self, leaf: str) -> set[str]:
         own = (part for part in self.parts if part.entity == local_name(leaf))
@@ -66,15 +71,23 @@ def layout_of(schema: Schema, signature: Signature, sample: list[Part] | None = 
         _part(schema, name, dictionary, (name,) if signature.is_complex else lineage, entities)
         for (name, dictionary), lineage in zip(found, lineages, strict=True)
     )
+    absent = _absent_parts(found) if signature.is_complex and sample else []
     complete = len(leaves) > 1 and sorted(name for name, _ in found) == sorted(entities)
     namespace = schema.namespace
     return Layout(
         parts,
         tuple(namespace[name] for name in leaves),
-        tuple(namespace[name] for name in entities),
+        tuple(namespace[name] for name in entities if name not in absent),
         frozenset(entities),
         is_regular=complete or not signature.is_complex,
+        absent=tuple(absent),
     )
+
+
+def _absent_parts(found: list[tuple[str, Dictionary | None]]) -> list[str]:
+    listed = {name for name, _ in found}
+    above = ((each, dictionary) for name, dictionary in found if dictionary for each in dictionary.lineage(name))
+    return sorted({name for name, dictionary in above if name not in listed and dictionary.attributes([name], ())})
 
 
 def _resolve(schema: Schema, signature: Signature, sample: list[Part] | None) -> list[tuple[str, Dictionary | None]]:

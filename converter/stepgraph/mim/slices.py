@@ -1,8 +1,11 @@
 """The part of a file that some queries can reach, with the facts of the schema that they may ask for.
 
-Besides its attributes, an instance of a slice has all its supertypes, `sg:entity` for its own classes,
-`sg:instance_name` for its attribute called name, and `sg:schema_rejects` for each instance that it refers to against
-its schema. A class has `sg:has_attribute`.
+Besides its attributes and all its supertypes, an instance of a slice has:
+
+    sg:entity          its own classes, each with sg:has_attribute for the names of its attributes
+    sg:instance_name   the value of its attribute called name
+    sg:derives         each inherited attribute that its class derives, and that the file therefore leaves out
+    sg:schema_rejects  each instance that it refers to against its schema
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -74,23 +77,31 @@ class SchemaFacts:
         self._terms = reach.terms
         self._layout_at = layout_at
         self._is_guess = is_guess
-        self._classes: dict[Layout, list[IRI]] = {}
+        self._common: dict[Layout, Node] = {}
         self._admitted: dict[tuple[Layout, str, Layout], bool] = {}
 
     def of_instance(self, node: Node, layout: Layout) -> Node:
-        if layout not in self._classes:
-            self._classes[layout] = [each for each in layout.classes if each in self._terms]
-        facts = Node(node.subject).add(RDF.type, *self._classes[layout]).add(SG.entity, *layout.leaves)
+        if layout not in self._common:
+            self._common[layout] = self._of_layout(layout)
+        facts = Node(node.subject, dict(self._common[layout].properties))
         if not self._is_guess:  # a schema that the file does not claim has no say
             facts.add(SG.schema_rejects, *self._rejected(node, layout))
         return facts.add(SG.instance_name, *_names(node))
 
     def of_classes(self) -> Iterable[Node]:
         names: dict[IRI, set[str]] = {}
-        for layout in self._classes:
+        for layout in self._common:
             for leaf in layout.leaves:
                 names.setdefault(leaf, set()).update(layout.attribute_names(leaf))
         return [Node(leaf).add(SG.has_attribute, *own) for leaf, own in names.items() if own]
+
+    def _of_layout(self, layout: Layout) -> Node:
+        derived = (slot.predicate for part in layout.parts for slot in part.slots if slot.attribute.derived)
+        facts = Node(None).add(RDF.type, *self._named(layout.classes)).add(SG.entity, *layout.leaves)
+        return facts.add(SG.derives, *self._named(derived))
+
+    def _named(self, terms: Iterable[IRI]) -> list[IRI]:
+        return [each for each in terms if each in self._terms]
 
     def _rejected(self, node: Node, layout: Layout) -> list[IRI]:
         rejected = []

@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import owlrl
 import pyoxigraph as ox
+import rdflib
+from owlrl.Namespaces import ERRNS
 
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import OWL, PREFIXES, RDF, RDFS, XSD
@@ -19,16 +22,26 @@ class Consequences:
     contradictions: list[str]
 
 
+class _InstanceRules(owlrl.OWLRL_Semantics):  # type: ignore[misc]
+    """OWL 2 RL without the rules that take most of the time and say nothing new about an object.
+
+    Those are eq-ref, and table 9 of the profile, whose conclusions are about the ontology itself.
+    """
+
+    def rules(self, triple: tuple[Any, Any, Any], cycle: int) -> None:
+        self._properties(triple, cycle)
+        self._classes(triple, cycle)
+        self._class_axioms(triple, cycle)
+        if triple[1] == rdflib.OWL.sameAs:
+            self._equality(triple, cycle)
+
+
 def consequences(data: Iterable[ox.Quad]) -> Consequences:
     """What follows about the objects of the data and is not stated, less what holds for anything at all."""
-    import owlrl
-    import rdflib
-    from owlrl.Namespaces import ERRNS
-
     stated = list(data)
     graph = rdflib_graph([*_axioms(), *stated])
     known = set(graph)
-    owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
+    owlrl.DeductiveClosure(_InstanceRules).expand(graph)
     objects = {term for quad in stated for term in (quad.subject, quad.object) if not isinstance(term, ox.Literal)}
     found = []
     for triple in set(graph) - known:
@@ -51,6 +64,9 @@ def _is_trivial(quad: Any, objects: set[Any]) -> bool:
 
 
 def _axioms() -> list[ox.Quad]:
-    """The ontology without its prose, which would only slow the reasoner."""
+    """The ontology without its prose and without the restrictions that OWL 2 RL has no rule for."""
+    triples = vocabulary.triples(vocabulary.ONTOLOGY)
     prose = (RDFS.label, PREFIXES["skos"], PREFIXES["dcterms"])
-    return [each for each in vocabulary.triples(vocabulary.ONTOLOGY) if not each.predicate.value.startswith(prose)]
+    idle = {each.subject for each in triples if each.predicate.value in (OWL.cardinality, OWL.minCardinality)}
+    kept = (each for each in triples if each.subject not in idle and each.object not in idle)
+    return [each for each in kept if not each.predicate.value.startswith(prose)]
