@@ -36,7 +36,7 @@ def source_of(data: bytes, name: str, options: ReadOptions) -> Source:
     narrow, _ = encoding.to_narrow(data, name, options.encoding)
     if not recognition.is_part21(narrow):
         if cause := recognition.lookalike(narrow):
-            raise FormatError(cause, file=name)
+            raise FormatError(cause, file=name, line=1 if narrow.strip() else None)
         if (text := reading.text_of(data, name)) is not None:
             return RdfSource(text, name, base, sha256, options)
     return StepSource(data, name, base, sha256, options)

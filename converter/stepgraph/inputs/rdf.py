@@ -62,7 +62,8 @@ def _is_arm(quad: ox.Quad) -> bool:
 def _is_mim(quad: ox.Quad) -> bool:
     """Blank nodes count as such, since in a graph with a MIM level they are its lists and typed values."""
     is_blank = isinstance(quad.subject, ox.BlankNode) or isinstance(quad.object, ox.BlankNode)
-    return _term_of(quad) in MIM or (is_blank and not _is_arm(quad))
+    is_about_an_attribute = isinstance(quad.object, ox.NamedNode) and quad.object.value in MIM
+    return not _is_arm(quad) and (_term_of(quad) in MIM or is_blank or is_about_an_attribute)
 
 
 def _check_terms(triples: list[ox.Quad]) -> Iterator[Finding]:

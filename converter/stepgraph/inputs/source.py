@@ -59,6 +59,7 @@ class Mapped:
 
 class Source(ABC):
     schema: str | None = None
+    has_named_attributes = True
 
     def __init__(self, name: str, base: str) -> None:
         self.name = name

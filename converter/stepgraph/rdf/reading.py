@@ -76,17 +76,18 @@ def _parse_jsonld(text: str, base: str, file: str) -> list[ox.Quad]:
         quads = list(ox.parse(wrapped, ox.RdfFormat.JSON_LD, base_iri=base, lenient=True))
     except SyntaxError as error:
         raise FormatError(f"not valid JSON-LD: {_cause(error)}", file=file, line=error.lineno) from None
-    for term in dict.fromkeys(term for quad in quads for term in (quad.subject, quad.predicate, quad.object)):
-        _check_term(term, file)
-    return quads
+    return [ox.Quad(*(_checked(term, file) for term in quad.triple)) for quad in quads]
 
 
-def _check_term(term: Any, file: str) -> None:
+def _checked(term: Any, file: str) -> Any:
     try:
         if isinstance(term, ox.NamedNode):
-            ox.NamedNode(term.value)
-        elif isinstance(term, ox.Literal):
-            ox.Literal("", language=term.language) if term.language else ox.NamedNode(term.datatype.value)
+            return ox.NamedNode(term.value)
+        if not isinstance(term, ox.Literal) or term.direction:
+            return term
+        if term.language:
+            return ox.Literal(term.value, language=term.language)
+        return ox.Literal(term.value, datatype=ox.NamedNode(term.datatype.value))
     except ValueError as error:
         raise FormatError(f"{term} is not valid: {error}", file=file) from None
 

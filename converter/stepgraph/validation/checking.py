@@ -13,7 +13,9 @@ from stepgraph.rdf.namespaces import RDF, RULE, SG, SH, local_name
 from stepgraph.rdf.terms import IRI, Literal, Node
 from stepgraph.validation import shacl
 from stepgraph.validation.messages import Describer
-from stepgraph.validation.report import FileReport
+from stepgraph.validation.report import FileReport, Unchecked
+
+_EVERY_RULE = Unchecked("*", "no rule can be evaluated on attributes that are only numbered")
 
 
 def validate(source: Source, level: Level = Level.ARM) -> FileReport:
@@ -34,7 +36,8 @@ def validate(source: Source, level: Level = Level.ARM) -> FileReport:
     shown = (finding for group in by_rule(findings) for finding in group[:SHOWN_PER_RULE])
     records = {finding: text for finding in shown if (text := source.record_text(finding))}
     nodes = [node.add(SG.input, source.name) for finding in findings for node in results[finding]]
-    return FileReport(source.name, source.schema, findings, shacl.unchecked(store), records, nodes)
+    unchecked = shacl.unchecked(store) if source.has_named_attributes else [_EVERY_RULE]
+    return FileReport(source.name, source.schema, findings, unchecked, records, nodes)
 
 
 def _by_rule_and_instance(source: Source, results: list[shacl.Result]) -> list[list[shacl.Result]]:

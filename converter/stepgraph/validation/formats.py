@@ -78,7 +78,7 @@ def _line(place: str, severity: str, rule: str, message: str) -> Line:
 def _verdict(report: FileReport) -> Line:
     counts = Counter(finding.severity for finding in report.findings)
     parts = [_counted(counts[severity], severity) for severity in Severity if counts[severity]]
-    parts += [f"{_counted(len(report.unchecked), 'rule')} unchecked"] if report.unchecked else []
+    parts += [f"{len(report.unchecked)} unchecked"] if report.unchecked else []
     name = report.file + (f" ({report.schema})" if report.schema else "")
     verdict = ("conforms", "conforms") if report.conforms else ("does not conform", "violation")
     return [(printable(name) + " ", ""), verdict, (": " + ", ".join(parts) if parts else "", "")]

@@ -3,6 +3,7 @@
 That is done here and not with {?value} in the shape, because pySHACL takes backslashes in a value for escapes.
 """
 
+import re
 from typing import Any
 
 import pyoxigraph as ox
@@ -46,6 +47,8 @@ class Describer:
         if isinstance(term, ox.Literal):
             return _literal(term)
         place = self._source.place_of(term.value)
+        if not place and (dangling := re.fullmatch(re.escape(self._source.base) + r"i([0-9]+)", term.value)):
+            place = int(dangling[1]), 0
         name = f"#{place[0]}" if place else "a blank node" if isinstance(term, ox.BlankNode) else prefixed(term.value)
         label = next((value for each in _NAMES for value in self._values(term, each) if value.value), None)
         details = [self._kind(term), f"'{_cut(label.value)}'" if label else ""]

@@ -40,7 +40,9 @@ def check(store: ox.Store) -> list[Result]:
     import pyshacl
     import rdflib
 
-    _, report, _ = pyshacl.validate(store, shacl_graph=_shapes_for(store), inplace=True)  # type: ignore[arg-type]
+    from stepgraph.validation.datagraph import ReadOnlyGraph
+
+    _, report, _ = pyshacl.validate(ReadOnlyGraph(store), shacl_graph=_shapes_for(store), inplace=True)
     if not isinstance(report, rdflib.Graph):
         raise RuntimeError(f"the shapes could not be evaluated: {report}")
     return [_result(report, node) for node in report.objects(None, rdflib.URIRef(SH.result))]

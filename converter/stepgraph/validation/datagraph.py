@@ -1,0 +1,26 @@
+"""The store as pySHACL sees it."""
+
+from typing import Any
+
+import pyoxigraph as ox
+import rdflib
+from pyshacl.graph_abstraction import OxigraphDataGraph
+
+
+class ReadOnlyGraph(OxigraphDataGraph):
+    """pySHACL's own view of a store, with two changes to how it looks up the values of a property.
+
+    A path may reach a literal where a node is due, which Oxigraph refuses as a subject. And the shapes ask for the
+    same values again and again, above all for types, while the store does not change.
+    """
+
+    def __init__(self, store: ox.Store) -> None:
+        super().__init__(store)
+        self._values: dict[tuple[Any, Any], list[Any]] = {}
+
+    def objects(self, subject: Any, predicate: Any, unique: bool = False) -> Any:  # type: ignore[override]
+        if isinstance(subject, rdflib.Literal):
+            return iter(())
+        if (values := self._values.get((subject, predicate))) is None:
+            values = self._values[subject, predicate] = list(super().objects(subject, predicate))
+        return iter(values)
