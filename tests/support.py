@@ -1,0 +1,92 @@
+"""What the tests share: folders, small STEP files, and ways to read results back."""
+
+import io
+import json
+import os
+from pathlib import Path
+
+import pytest
+import rdflib
+
+import stepgraph
+from stepgraph.rdf.namespaces import PREFIXES
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+EXAMPLES = ROOT / "examples"
+SHARED = (ROOT / os.environ.get("STEPGRAPH_SHARED", "../shared")).resolve()
+CORPUS = SHARED / "corpus"
+
+BASE = "urn:case:"
+AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }"
+ARM, MIM, SG, SH, RULE = (rdflib.Namespace(PREFIXES[name]) for name in ("arm", "mim", "sg", "sh", "rule"))
+READERS = {"turtle": "turtle", "jsonld": "json-ld", "ntriples": "nt", "nquads": "nquads", "trig": "trig"}
+
+needs_shared = pytest.mark.skipif(
+    not CORPUS.is_dir(), reason="third parties' schemas and STEP files are missing; STEPGRAPH_SHARED names their folder"
+)
+
+
+def expected(folder):
+    path = folder / "expected.json"
+    return json.loads(path.read_bytes()) if path.exists() else {}
+
+
+def step_text(data, schema=AP242):
+    """A file whose data starts on line 8."""
+    header = f"FILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('{schema}'));"
+    return f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\nDATA;\n{data.strip()}\nENDSEC;\nEND-ISO-10303-21;\n"
+
+
+def turtle_text(text):
+    return "".join(f"@prefix {name}: <{iri}> . " for name, iri in (PREFIXES | {"": BASE}).items()) + text
+
+
+def turtle(text):
+    return rdflib.Graph().parse(data=turtle_text(text), format="turtle")
+
+
+def read_text(folder, content, name="case.stp", **options):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return stepgraph.read(path, **{"base": BASE} | options)
+
+
+def exported(model, format="turtle", **options):
+    stream = io.StringIO()
+    model.export(stream, format, **options)
+    return stream.getvalue()
+
+
+def read_back(model, format="turtle", **options):
+    """The export as rdflib reads it, with all its graphs merged."""
+    dataset = rdflib.Dataset()
+    dataset.parse(data=exported(model, format, **options), format=READERS[format])
+    graph = rdflib.Graph()
+    for *triple, _ in dataset.quads():
+        graph.add(tuple(triple))
+    return graph
+
+
+def instances_by_rule(findings, severity=None):
+    found = {}
+    for finding in findings:
+        if severity in (None, finding.severity):
+            name = finding.node.removeprefix(BASE) if finding.node else "file"
+            found.setdefault(finding.rule, []).append(name if finding.instance is None else finding.instance)
+    return {rule: sorted(instances) for rule, instances in found.items()}
+
+
+def described(graph, term):
+    """A term, with a blank node spelled out so that it can be compared."""
+    if not isinstance(term, rdflib.BNode):
+        return term.n3()
+    return "[" + "; ".join(sorted(f"{p} {described(graph, o)}" for p, o in graph.predicate_objects(term))) + "]"
+
+
+def assert_says(graph, wanted):
+    """For each subject and property in `wanted`, the graph has those values and no others. It may have more types."""
+    for subject, predicate in set(wanted.subject_predicates()):
+        if not isinstance(subject, rdflib.BNode):
+            have, want = ({described(each, o) for o in each.objects(subject, predicate)} for each in (graph, wanted))
+            assert want <= have if predicate == rdflib.RDF.type else want == have, (subject, predicate, have)

@@ -1,0 +1,79 @@
+"""Real files from many exporters."""
+
+import re
+import struct
+from collections import Counter
+
+import pyoxigraph as ox
+import pytest
+
+import stepgraph
+from stepgraph import files
+from stepgraph.rdf import vocabulary
+from stepgraph.rdf.namespaces import ARM, MIM, RDF, XSD
+from support import CORPUS, expected, exported, instances_by_rule, needs_shared
+
+pytestmark = needs_shared
+
+# Faults of the files besides those in expected.json, each looked up in the records.
+FURTHER_VIOLATIONS = {
+    # A draft's document_file, whose five values cannot be named; no representation type.
+    "doc-xr1-proe.stp": {"part21.attribute-count": 7, "File.id": 7, "document_file.WR3": 7},
+    "doc-xr1-theorem-ug.stp": {"document_file.WR3": 5},
+    # DATUM_REFERENCE_ELEMENT($,$,$,...) has neither its name nor its shape.
+    "nist-ctc05-242e1.stp": {"Shape_element.element_name": 2, "Shape_element.associated_definition": 2},
+}
+_STRING_OR_COMMENT = re.compile(rb"'(?:[^']|'')*'|/\*.*?\*/")
+
+
+@pytest.mark.parametrize(("name", "facts"), expected(CORPUS).items())
+def test_arm_level(name, facts):
+    model = stepgraph.read(CORPUS / name)
+    counts = dict(model.query("SELECT ?class (COUNT(*) AS ?count) { [] a ?class } GROUP BY ?class"))
+    wanted = {name: count for name, count in facts["classes"].items() if ARM[name] in vocabulary.terms()}
+    assert {each.fragment: count.value for each, count in counts.items() if each.fragment in wanted} == {
+        name: count for name, count in wanted.items() if count
+    }
+    found = instances_by_rule(model.validate().findings, "violation")
+    assert {rule: found.pop(rule, None) for rule in facts["violations"]} == facts["violations"]
+    assert {rule: len(instances) for rule, instances in found.items()} == FURTHER_VIOLATIONS.get(name, {})
+
+
+def reals_in(path):
+    """By a way of reading that shares nothing with the product's."""
+    text = _STRING_OR_COMMENT.sub(b"", re.sub(rb"[\r\n]", b"", files.read_bytes(str(path))))
+    return Counter(
+        struct.pack("d", float(each)) for each in re.findall(rb"[(,]\s*([-+]?\d+\.\d*(?:[eE][-+]?\d+)?)", text)
+    )
+
+
+def survey(model, format):
+    instances, names, reals = set(), set(), Counter()
+    syntax = ox.RdfFormat.TURTLE if format == "turtle" else ox.RdfFormat.JSON_LD
+    for subject, predicate, value, _ in ox.parse(exported(model, format, level="mim"), syntax):
+        if isinstance(value, ox.Literal):
+            if value.datatype.value == XSD.double:
+                reals[struct.pack("d", float(value.value))] += 1
+            elif predicate.value == MIM["product.name"]:
+                names.add(value.value)
+        elif predicate.value == RDF.type and re.search(r":i\d+$", subject.value):
+            instances.add(subject)
+    return len(instances), names, reals
+
+
+@pytest.mark.parametrize(("name", "facts"), expected(CORPUS).items())
+def test_mim_level(name, facts):
+    model = stepgraph.read(CORPUS / name)
+    count, names, reals = survey(model, "turtle")
+    assert (count, names) == (facts["instances"], set(facts["product_names"]))
+    assert reals_in(CORPUS / name) <= reals  # an integer where a REAL is due adds one
+    assert survey(model, "jsonld") == (count, names, reals)
+
+
+@pytest.mark.parametrize("path", sorted(CORPUS.glob("other-schemas/*")), ids=lambda path: path.name)
+def test_other_schemas_export_whole(path):
+    count, _, reals = survey(stepgraph.read(path), "turtle")
+    assert count == len(
+        re.findall(rb"#\d+\s*=", _STRING_OR_COMMENT.sub(b"", re.sub(rb"[\r\n]", b"", path.read_bytes())))
+    )
+    assert reals_in(path) <= reals

@@ -1,0 +1,91 @@
+"""The EXPRESS parser, and the dictionaries made with it."""
+
+import pytest
+
+import make_dictionaries
+from stepgraph.errors import FormatError
+from stepgraph.express import catalog
+from stepgraph.express.dictionary import Aggregate, Select
+from stepgraph.express.nodes import declarations, expressions
+from stepgraph.express.parser import parse, parse_file
+from support import SHARED, TESTS, needs_shared
+
+SCHEMAS = SHARED / "schemas"
+SAMPLE = TESTS / "express" / "workshop.exp"
+
+
+def bracketed(node):
+    match node:
+        case expressions.Binary(operator, left, right):
+            return f"({bracketed(left)} {operator} {bracketed(right)})"
+        case expressions.Unary(operator, operand):
+            return f"({operator} {bracketed(operand)})"
+        case expressions.Literal(value) | expressions.Name(value):
+            return str(value)
+    return type(node).__name__
+
+
+@pytest.mark.parametrize(
+    ("source", "tree"),
+    [
+        ("a + b * c", "(a + (b * c))"),
+        ("a - b - c", "((a - b) - c)"),
+        ("-a ** 2", "((- a) ** 2)"),
+        ("NOT a AND b OR c", "(((NOT a) AND b) OR c)"),
+        ("a :=: b + 1.5E1", "(a :=: (b + 15.0))"),
+        ("'it''s' IN a", "(it's IN a)"),
+        ('"00000041" LIKE (* (* nested *) *) a -- tail', "(A LIKE a)"),
+    ],
+)
+def test_precedence_and_literals(source, tree):
+    [schema] = parse(f"SCHEMA s; TYPE t = INTEGER; WHERE wr1: {source}\n; END_TYPE; END_SCHEMA;", "s.exp")
+    assert bracketed(schema.declarations[0].where[0].expression) == tree
+
+
+def test_every_kind_of_declaration():
+    [schema] = parse_file(SAMPLE)
+    kinds = {type(each) for each in schema.declarations}
+    assert {declarations.Entity, declarations.DefinedType, declarations.SubtypeConstraint} < kinds
+    assert {each.__name__ for each in kinds} >= {"Function", "Procedure", "GlobalRule"}
+
+
+def test_a_dictionary_has_the_order_and_types_of_a_record():
+    dictionary = catalog.find(str(SAMPLE))
+    lineage = dictionary.lineage("drill_driver")
+    assert lineage == ("tool", "drill", "driver", "drill_driver")
+    attributes = {each.qualified_name: each for each in dictionary.attributes(lineage, lineage)}
+    assert list(attributes) == ["tool.name", "tool.mass", "drill.speeds", "driver.bits"]
+    assert attributes["drill.speeds"].type == Aggregate("LIST", "REAL", 1, 3)
+    assert attributes["tool.mass"].derived
+    assert dictionary.domain("stock") == Select(frozenset({"tool", "bit"}), frozenset({"label"}))
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("ENTITY a;\n b INTEGER; END_ENTITY;", r"s\.exp:2:4: expected ':'"),
+        ("(* open", "remark"),
+        ("ENTITY a SUBTYPE OF (b); END_ENTITY;", "the supertype b of a is not declared"),
+        ("TYPE a = b; END_TYPE; TYPE b = a; END_TYPE;", "defined in terms of itself"),
+        ("USE FROM other;", "short form"),
+        ("TYPE t = INTEGER; WHERE " + "(" * 5000, "nested"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_an_error_names_its_cause(source, message, tmp_path):
+    (tmp_path / "s.exp").write_text(f"SCHEMA s; {source} END_SCHEMA;")
+    with pytest.raises(FormatError, match=message):
+        catalog.find(str(tmp_path / "s.exp"))
+
+
+@needs_shared
+@pytest.mark.parametrize("name", catalog.BUNDLED)
+def test_bundled_dictionary_is_fresh(name):
+    assert make_dictionaries.dictionary(SCHEMAS / f"{name}.exp") == (catalog.FOLDER / f"{name}.json").read_text()
+
+
+@needs_shared
+def test_every_other_schema_parses():
+    paths = [path for path in SCHEMAS.rglob("*.exp") if path.stem not in catalog.BUNDLED]
+    assert len(paths) > 1000
+    assert all(map(parse_file, paths))

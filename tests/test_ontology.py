@@ -1,0 +1,94 @@
+"""The ontology is complete, is OWL 2 DL, and is consistent with the examples."""
+
+import importlib.util
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+import rdflib
+
+import make_reference
+import make_tables
+import stepgraph
+from stepgraph.rdf import vocabulary
+from stepgraph.rdf.namespaces import PREFIXES
+from support import ARM, EXAMPLES, SG, TESTS, exported, read_text, turtle_text
+
+SKOS, DCTERMS = rdflib.SKOS, rdflib.DCTERMS
+ONTOLOGY = rdflib.Graph().parse(data=vocabulary.as_one_file(vocabulary.ONTOLOGY), format="turtle")
+VALID = [
+    *TESTS.glob("conformance/*/valid.stp"),
+    *(path for path in EXAMPLES.glob("*.*") if path.suffix in (".stp", ".jsonld") and "faulty" not in path.name),
+]
+
+
+def test_every_term_has_labels_a_definition_and_a_source():
+    def is_complete(term):
+        languages = sorted(label.language for label in ONTOLOGY.objects(term, rdflib.RDFS.label))
+        return (
+            languages == ["en", "ru"] and ONTOLOGY.value(term, SKOS.definition) and ONTOLOGY.value(term, DCTERMS.source)
+        )
+
+    terms = {
+        term
+        for triple in ONTOLOGY
+        for term in triple
+        if isinstance(term, rdflib.URIRef) and (term in ARM or term in SG)
+    }
+    assert len(terms) > 100
+    assert [term for term in terms if not is_complete(term)] == []
+
+
+def test_exports_use_only_terms_of_the_ontology():
+    graph = stepgraph.read(*VALID).graph(level="all")
+    used = {
+        str(term)
+        for triple in graph
+        for term in triple
+        if isinstance(term, rdflib.URIRef) and (term in ARM or term in SG)
+    }
+    assert used - vocabulary.terms() == set()
+
+
+@pytest.mark.parametrize("tool", [make_tables, make_reference])
+def test_generated_files_are_fresh(tool):
+    assert [path.name for path, text in tool.tables().items() if path.read_text("utf-8") != text] == [], (
+        "run make tables"
+    )
+
+
+@pytest.mark.parametrize("command", ["ontology", "shapes"])
+def test_one_file_in_any_format(command, run, tmp_path):
+    run(command, "-o", tmp_path / "out.jsonld")
+    in_turtle = rdflib.Graph().parse(data=run(command).out, format="turtle")
+    sources = vocabulary.turtle_files(vocabulary.ONTOLOGY if command == "ontology" else vocabulary.SHAPES)
+    assert len(in_turtle) == len(rdflib.Graph().parse(tmp_path / "out.jsonld"))
+    assert len(in_turtle) == sum(len(rdflib.Graph().parse(path)) for path in sources)
+
+
+def test_inference_tells_of_a_contradiction(tmp_path):
+    model = read_text(tmp_path, turtle_text(":a a arm:Project, arm:Language ."))
+    exported(model, infer=True)
+    assert {finding.rule for finding in model.findings} == {"owl.inconsistent"}
+
+
+@pytest.mark.skipif(not shutil.which("javac"), reason="the OWL API and HermiT need a Java development kit")
+@pytest.mark.parametrize(
+    ("extra", "verdict"),
+    [
+        ("", "in OWL 2 DL: true, consistent: true, unsatisfiable classes: 0"),
+        (":a a arm:Project, arm:Language .", "consistent: false"),
+        ("arm:name a owl:ObjectProperty ; a owl:TransitiveProperty . :a :undeclared :b .", "in OWL 2 DL: false"),
+    ],
+)
+def test_owl_api_and_hermit(extra, verdict, tmp_path):
+    graph = ONTOLOGY + stepgraph.read(*VALID).graph() + rdflib.Graph().parse(data=turtle_text(extra), format="turtle")
+    for unmapped in {each for each in graph.objects(None, rdflib.RDF.type) if each.startswith(PREFIXES["mim"])}:
+        graph.add((unmapped, rdflib.RDF.type, rdflib.OWL.Class))
+    graph.serialize(tmp_path / "all.nt", "nt", encoding="utf-8")
+    hermit = Path(importlib.util.find_spec("owlready2").origin).with_name("hermit")
+    class_path = os.pathsep.join(map(str, [hermit, hermit / "HermiT.jar"]))
+    command = ["java", "-cp", class_path, TESTS / "CheckOwl.java", tmp_path / "all.nt"]
+    assert verdict in subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -1,0 +1,103 @@
+"""Each shape has a case that passes it and one that fails it, and the shapes say what the ontology says."""
+
+import pyoxigraph as ox
+import pytest
+
+import stepgraph
+from stepgraph.rdf import sparql, vocabulary
+from stepgraph.rdf.namespaces import ARM, RDF, local_name
+from stepgraph.validation import shacl
+from support import EXAMPLES, TESTS, expected
+from test_cases import CASES
+
+TYPE = ox.NamedNode(RDF.type)
+TARGETS = sparql.select(shacl.shapes(), "SELECT ?shape ?class { ?shape sh:targetClass ?class }")
+RULES = {local_name(shape.value) for shape, _ in TARGETS}
+
+
+@pytest.fixture(scope="module")
+def valid():
+    """The ARM graphs of the files that break no rule."""
+    store = ox.Store()
+    for path in [
+        *TESTS.glob("conformance/*/valid.stp"),
+        *(each for each in EXAMPLES.glob("*.stp") if "faulty" not in each.name),
+    ]:
+        model = stepgraph.read(path)
+        assert model.validate().findings == []
+        store.extend(model._sources[0].mapped.store)
+    return store
+
+
+@pytest.fixture(scope="module")
+def broken_attributes(valid):
+    """For each restriction of the ontology, a copy of a valid object that breaks it, and the rule that must notice."""
+    ontology = ox.Store()
+    ontology.extend(vocabulary.triples(vocabulary.ONTOLOGY))
+    query = """SELECT ?class ?property ?kind { ?class rdfs:subClassOf [ owl:onProperty ?property ; ?kind [] ]
+        FILTER(isIRI(?property) && ?kind NOT IN (rdf:type, owl:onProperty)) }"""
+    store, wanted = ox.Store(), set()
+    store.extend(valid)
+    for position, (entity, property, kind) in enumerate(sparql.select(ontology, query)):
+        original = min((each.subject for each in valid.quads_for_pattern(None, TYPE, entity)), key=str)
+        wrong = ox.Literal("wrong", language="en")
+        faults = {
+            "cardinality": [[], [wrong, ox.Literal("twice")]],
+            "minCardinality": [[]],
+            "maxCardinality": [[ox.Literal("once"), ox.Literal("twice")]],
+        }.get(local_name(kind.value), [[wrong]])
+        for values in faults:
+            copy = ox.NamedNode(f"urn:copy:{position}:{len(values)}")
+            kept = (each for each in valid.quads_for_pattern(original, None, None) if each.predicate != property)
+            store.extend(ox.Quad(copy, each.predicate, each.object) for each in kept if each.predicate != TYPE)
+            classes = [entity.value, *vocabulary.supertypes().get(entity.value, ())]
+            store.extend(
+                [
+                    *(ox.Quad(copy, TYPE, ox.NamedNode(each)) for each in classes),
+                    *(ox.Quad(copy, property, each) for each in values),
+                ]
+            )
+            wanted.add((f"{local_name(entity.value)}.{local_name(property.value).rpartition('.')[2]}", copy))
+    return wanted, {(result.rule, result.focus) for result in shacl.check(store)}
+
+
+def test_each_shape_has_a_passing_case(valid):
+    passed = {local_name(shape.value) for shape, target in TARGETS if any(valid.quads_for_pattern(None, TYPE, target))}
+    assert passed == RULES
+
+
+def test_the_shapes_enforce_each_restriction_of_the_ontology(broken_attributes):
+    wanted, found = broken_attributes
+    # The module states this select's members as a rule of its own.
+    alias = {"Assigned_document_property.WR1": "Assigned_document_property.described_element"}
+    assert wanted - found - {(alias.get(rule), node) for rule, node in found} == set()
+
+
+def test_each_shape_has_a_failing_case(broken_attributes):
+    in_files = {rule for violations in expected(TESTS / "conformance").values() for rule in violations}
+    in_cases = {rule for case in CASES.values() for rule in case.get("findings", {})}
+    assert RULES - in_files - in_cases - {rule for rule, _ in broken_attributes[0]} == set()
+
+
+def test_each_shape_has_a_source_and_a_message():
+    query = "SELECT ?shape { ?shape sh:targetClass [] FILTER NOT EXISTS { ?shape dcterms:source [] ; sh:message [] } }"
+    assert sparql.select(shacl.shapes(), query) == []
+
+
+def test_shapes_name_only_terms_of_the_ontology():
+    used = {quad.object.value for quad in shacl.shapes() if isinstance(quad.object, ox.NamedNode)}
+    assert {term for term in used if term in ARM} - vocabulary.terms() == set()
+
+
+def test_advice_recommends_what_the_skos_scheme_has():
+    advice = {
+        each.object.value
+        for each in vocabulary.triples(vocabulary.ADVICE)
+        if each.predicate.value == RDF.first and isinstance(each.object, ox.Literal)
+    }
+    scheme = {
+        each.object.value
+        for each in vocabulary.triples(vocabulary.ONTOLOGY)
+        if each.predicate.value.endswith("#notation")
+    }
+    assert advice == scheme
