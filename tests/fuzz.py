@@ -4,6 +4,7 @@ Any exception but a StepgraphError is a crash, and ten seconds on one input are 
 """
 
 import contextlib
+import io
 import shutil
 import sys
 from pathlib import Path
@@ -17,9 +18,8 @@ with atheris.instrument_imports(include=["stepgraph"]):
     from stepgraph.express.dictionary import Dictionary
     from stepgraph.express.facts import facts_of
     from stepgraph.express.parser import parse
-    from stepgraph.inputs import Level, ReadOptions, source_of
-    from stepgraph.model import document
-    from stepgraph.rdf.formats import Format
+    from stepgraph.inputs import ReadOptions, source_of
+    from stepgraph.model import Model
 
 TESTS = Path(__file__).parent
 WORDS = {
@@ -33,7 +33,8 @@ def part21(data):
     with contextlib.suppress(StepgraphError):
         source = source_of(data, "fuzz", ReadOptions())
         source.check_whole()
-        for _ in ox.parse("".join(document([source], Format.TURTLE, Level.MIM, False)), ox.RdfFormat.TURTLE):
+        Model([source]).export(text := io.StringIO(), level="mim")
+        for _ in ox.parse(text.getvalue(), ox.RdfFormat.TURTLE):
             pass
 
 

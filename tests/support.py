@@ -17,6 +17,8 @@ EXAMPLES = ROOT / "examples"
 SHARED = (ROOT / os.environ.get("STEPGRAPH_SHARED", "../shared")).resolve()
 CORPUS = SHARED / "corpus"
 
+VALID = [*sorted(TESTS.glob("conformance/*/valid.stp")), EXAMPLES / "pump.stp", EXAMPLES / "gearbox"]
+
 BASE = "urn:case:"
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }"
 ARM, MIM, SG, SH, RULE = (rdflib.Namespace(PREFIXES[name]) for name in ("arm", "mim", "sg", "sh", "rule"))

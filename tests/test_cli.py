@@ -12,7 +12,7 @@ import pytest
 import rdflib
 
 import stepgraph
-from stepgraph.arm.stored import stored_queries
+from stepgraph.arm import questions
 from support import ARM, EXAMPLES, RULE, SG, SH, step_text
 
 PUMP, FAULTY = EXAMPLES / "pump.stp", EXAMPLES / "pump-faulty.stp"
@@ -166,7 +166,9 @@ def test_ask_construct_and_a_query_file(run, tmp_path):
 
 
 def test_list_of_stored_queries(run):
-    assert [line.split()[0] for line in run("query", "--list").out.splitlines()] == list(stored_queries())
+    assert [line.split()[0] for line in run("query", "--list").out.splitlines() if line[0] != " "] == list(
+        questions.stored()
+    )
 
 
 def test_an_empty_answer_is_said_in_words(run):

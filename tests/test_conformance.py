@@ -17,7 +17,7 @@ OWN_CLASSES = {
     "languages": "Language Language_indication Attribute_translation_assignment",
     "draughting": "Annotation_occurrence_associativity Draughting_model Draughting_model_item_association",
 }
-FILES = [*(FOLDER / name for name in expected(FOLDER)), *sorted(EXAMPLES.glob("*.stp"))]
+FILES = [*(FOLDER / name for name in expected(FOLDER)), *sorted(EXAMPLES.rglob("*.stp"))]
 
 
 @pytest.mark.parametrize("format", ["turtle", "jsonld", "ntriples"])

@@ -9,17 +9,19 @@ import pytest
 
 import stepgraph
 from stepgraph import files
-from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, MIM, RDF, XSD
-from support import CORPUS, expected, exported, instances_by_rule, needs_shared
+from support import CORPUS, TESTS, expected, exported, instances_by_rule, needs_shared
 
 pytestmark = needs_shared
 
 # Faults of the files besides those in expected.json, each looked up in the records.
 FURTHER_VIOLATIONS = {
     # A draft's document_file, whose five values cannot be named; no representation type.
-    "doc-xr1-proe.stp": {"part21.attribute-count": 7, "File.id": 7, "document_file.WR3": 7},
-    "doc-xr1-theorem-ug.stp": {"document_file.WR3": 5},
+    # In this file and the next, EXTERNAL_SOURCE('...') leaves out the type that its select demands.
+    "doc-xr1-proe.stp": {"part21.attribute-count": 7, "File.id": 7, "document_file.WR3": 7, "part21.attribute-type": 7},
+    "doc-xr1-theorem-ug.stp": {"document_file.WR3": 5, "part21.attribute-type": 5},
+    # Two assemblies are a MATERIAL_DESIGNATION, which is no product definition.
+    "zero-padded-ids.stp": {"Product_occurrence_definition_relationship.relating_view": 2},
     # DATUM_REFERENCE_ELEMENT($,$,$,...) has neither its name nor its shape.
     "nist-ctc05-242e1.stp": {"Shape_element.element_name": 2, "Shape_element.associated_definition": 2},
 }
@@ -30,10 +32,8 @@ _STRING_OR_COMMENT = re.compile(rb"'(?:[^']|'')*'|/\*.*?\*/")
 def test_arm_level(name, facts):
     model = stepgraph.read(CORPUS / name)
     counts = dict(model.query("SELECT ?class (COUNT(*) AS ?count) { [] a ?class } GROUP BY ?class"))
-    wanted = {name: count for name, count in facts["classes"].items() if ARM[name] in vocabulary.terms()}
-    assert {each.fragment: count.value for each, count in counts.items() if each.fragment in wanted} == {
-        name: count for name, count in wanted.items() if count
-    }
+    by_name = {each.fragment: count.value for each, count in counts.items() if each in ARM}
+    assert {name: by_name.get(name, 0) for name in facts["classes"]} == facts["classes"]
     found = instances_by_rule(model.validate().findings, "violation")
     assert {rule: found.pop(rule, None) for rule in facts["violations"]} == facts["violations"]
     assert {rule: len(instances) for rule, instances in found.items()} == FURTHER_VIOLATIONS.get(name, {})
@@ -77,3 +77,22 @@ def test_other_schemas_export_whole(path):
         re.findall(rb"#\d+\s*=", _STRING_OR_COMMENT.sub(b"", re.sub(rb"[\r\n]", b"", path.read_bytes())))
     )
     assert reals_in(path) <= reals
+
+
+@pytest.mark.parametrize("path", sorted(TESTS.glob("nist/*.csv")), ids=lambda path: path.stem)
+def test_dimensions_and_tolerances_of_nist_files(path, run):
+    """Each row was compared, by a model, with the records that it comes from."""
+    name, query = path.stem.split(".")
+    answer = run("query", query, CORPUS / f"{name}.stp", "--base", "urn:n:", "--format", "csv")
+    assert answer.out.splitlines() == path.read_text().splitlines()
+
+
+def test_bill_of_materials():
+    rows = stepgraph.read(CORPUS / "as1-oc-214.stp").query("bom")
+    assert [(str(row.id), row.quantity.value) for row in rows] == [
+        ("bolt", 6),
+        ("l-bracket", 2),
+        ("nut", 8),
+        ("plate", 1),
+        ("rod", 1),
+    ]

@@ -3,8 +3,7 @@
 import pyoxigraph as ox
 import pytest
 
-from stepgraph.arm import mapping, reach
-from stepgraph.arm.stored import stored_queries
+from stepgraph.arm import mapping, questions, reach
 from stepgraph.express import catalog
 from stepgraph.inputs import ReadOptions, open_source
 from stepgraph.mim.slices import Reach, slice_of
@@ -15,7 +14,7 @@ from support import CORPUS, EXAMPLES, TESTS, needs_shared
 REAL = ["doc-xr1-catia4.stp", "nist-ctc01-242e1.stp", "aoa-c2-proe.stp", "dm1-id-214.stp", "kompas-214-asm.stp"]
 FILES = [
     *sorted(TESTS.glob("conformance/*/valid.stp")),
-    *sorted(EXAMPLES.glob("*.stp")),
+    *sorted(EXAMPLES.rglob("*.stp")),
     *(pytest.param(CORPUS / name, marks=needs_shared) for name in REAL),
 ]
 
@@ -64,7 +63,7 @@ def test_queries_name_only_real_terms():
         return False
 
     assert [term for term in map(local_name, mapping.whole_reach().terms) if term and not exists(term)] == []
-    texts = [each.text for each in (*mapping.queries(), *stored_queries().values())]
+    texts = [each.text for each in (*mapping.queries(), *questions.stored().values())]
     used = {
         ARM[token[4:]] for text in texts for token in reach.tokens_of(text) if token.startswith("arm:") and token[4:]
     }

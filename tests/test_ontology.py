@@ -14,14 +14,11 @@ import make_tables
 import stepgraph
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import PREFIXES
-from support import ARM, EXAMPLES, SG, TESTS, exported, read_text, turtle_text
+from support import ARM, EXAMPLES, SG, TESTS, VALID, exported, read_text, turtle_text
 
 SKOS, DCTERMS = rdflib.SKOS, rdflib.DCTERMS
 ONTOLOGY = rdflib.Graph().parse(data=vocabulary.as_one_file(vocabulary.ONTOLOGY), format="turtle")
-VALID = [
-    *TESTS.glob("conformance/*/valid.stp"),
-    *(path for path in EXAMPLES.glob("*.*") if path.suffix in (".stp", ".jsonld") and "faulty" not in path.name),
-]
+EXAMPLE_FILES = [*VALID, EXAMPLES / "projects.jsonld"]
 
 
 def test_every_term_has_labels_a_definition_and_a_source():
@@ -42,7 +39,7 @@ def test_every_term_has_labels_a_definition_and_a_source():
 
 
 def test_exports_use_only_terms_of_the_ontology():
-    graph = stepgraph.read(*VALID).graph(level="all")
+    graph = stepgraph.read(*EXAMPLE_FILES).graph(level="all")
     used = {
         str(term)
         for triple in graph
@@ -84,7 +81,11 @@ def test_inference_tells_of_a_contradiction(tmp_path):
     ],
 )
 def test_owl_api_and_hermit(extra, verdict, tmp_path):
-    graph = ONTOLOGY + stepgraph.read(*VALID).graph() + rdflib.Graph().parse(data=turtle_text(extra), format="turtle")
+    graph = (
+        ONTOLOGY
+        + stepgraph.read(*EXAMPLE_FILES).graph()
+        + rdflib.Graph().parse(data=turtle_text(extra), format="turtle")
+    )
     for unmapped in {each for each in graph.objects(None, rdflib.RDF.type) if each.startswith(PREFIXES["mim"])}:
         graph.add((unmapped, rdflib.RDF.type, rdflib.OWL.Class))
     graph.serialize(tmp_path / "all.nt", "nt", encoding="utf-8")

@@ -7,7 +7,7 @@ import stepgraph
 from stepgraph.rdf import sparql, vocabulary
 from stepgraph.rdf.namespaces import ARM, RDF, local_name
 from stepgraph.validation import shacl
-from support import EXAMPLES, TESTS, expected
+from support import TESTS, VALID, expected
 from test_cases import CASES
 
 TYPE = ox.NamedNode(RDF.type)
@@ -19,13 +19,10 @@ RULES = {local_name(shape.value) for shape, _ in TARGETS}
 def valid():
     """The ARM graphs of the files that break no rule."""
     store = ox.Store()
-    for path in [
-        *TESTS.glob("conformance/*/valid.stp"),
-        *(each for each in EXAMPLES.glob("*.stp") if "faulty" not in each.name),
-    ]:
-        model = stepgraph.read(path)
-        assert model.validate().findings == []
-        store.extend(model._sources[0].mapped.store)
+    model = stepgraph.read(*VALID)
+    assert model.validate().findings == []
+    for source in model._sources:
+        store.extend(source.mapped.store)
     return store
 
 

@@ -1,18 +1,20 @@
 """The Python interface."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Mapping
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 import pyoxigraph as ox
 
 from stepgraph import files
-from stepgraph.arm.stored import query_text
+from stepgraph.arm import links, questions
 from stepgraph.findings import Finding, in_order
 from stepgraph.inputs import Level, Source, open_all
-from stepgraph.rdf import formats, results, sparql, store, vocabulary
+from stepgraph.rdf import formats, results, store, vocabulary
 from stepgraph.rdf.jsonld import Context
+from stepgraph.rdf.terms import Section
 from stepgraph.validation import checking
 from stepgraph.validation.report import Report
 
@@ -43,6 +45,11 @@ class Model:
         """What reading has met so far. A fault inside a record is met when the record is first needed."""
         return [finding for source in self._sources for finding in in_order(source.findings)]
 
+    @cached_property
+    def links(self) -> links.Links:
+        """Which of the STEP files that the inputs name are among them."""
+        return links.resolve(source.offer() for source in self._sources)
+
     def export(
         self,
         output: str | os.PathLike[str] | TextIO,
@@ -52,40 +59,52 @@ class Model:
         infer: bool = False,
     ) -> None:
         """Write the graph to a text stream, or to a file, which appears whole or not at all."""
-        if not isinstance(output, str | os.PathLike):
-            output.writelines(document(self._sources, formats.choose(format, None), Level.named(level, infer), infer))
-            return
-        path = Path(output)
-        text = document(self._sources, formats.choose(format, path), Level.named(level, infer), infer)
-        files.refuse_overwriting(path, (source.name for source in self._sources))
-        with files.writing(path) as stream:
-            stream.writelines(text)
+        path = Path(output) if isinstance(output, str | os.PathLike) else None
+        chosen = Level.named(level, infer)
+        writer = formats.writer_for(formats.choose(format, path), partial(self._context, chosen))
+        text = writer.document(self._sections(chosen, infer))
+        if isinstance(output, str | os.PathLike):
+            files.refuse_overwriting(Path(output), (source.name for source in self._sources))
+            with files.writing(Path(output)) as stream:
+                stream.writelines(text)
+        else:
+            output.writelines(text)
 
     def graph(self, *, level: str = "arm", infer: bool = False) -> "rdflib.Graph":
         """The triples that `export` writes."""
-        return store.rdflib_graph(
-            store.triples_of(each.section(Level.named(level, infer), infer) for each in self._sources)
-        )
+        return store.rdflib_graph(store.triples_of(self._sections(Level.named(level, infer), infer)))
 
     def validate(self, *, level: str = "arm") -> Report:
         """Check each input on its own."""
-        return Report([checking.validate(source, Level.named(level)) for source in self._sources])
+        reports = [(source.iri, checking.validate(source, Level.named(level))) for source in self._sources]
+        return Report([checking.with_findings(each, self.links.findings.get(iri, [])) for iri, each in reports])
 
-    def query(self, query: str | os.PathLike[str], *, level: str = "arm", infer: bool = False) -> "rdflib.query.Result":
+    def query(
+        self,
+        query: str | os.PathLike[str],
+        *,
+        level: str = "arm",
+        infer: bool = False,
+        parameters: Mapping[str, str] | None = None,
+        lang: str | None = None,
+    ) -> "rdflib.query.Result":
         """Answer SPARQL text, the query in a file, or a stored query. The usual prefixes are predeclared."""
-        text = sparql.check(*query_text(os.fspath(query)))
+        question = questions.find(os.fspath(query))
         key = (Level.named(level, infer), infer)
         if key not in self._stores:
             filled = ox.Store()
             for source in self._sources:
                 source.load_into(filled, *key)
+            filled.extend(store.triples_of(self._link_sections(key[0])))
             self._stores[key] = filled
-        return results.as_rdflib(sparql.run(self._stores[key], text))
+        return results.as_rdflib(question.answer(self._stores[key], parameters or {}, lang))
 
+    def _sections(self, level: Level, infer: bool) -> list[Section]:
+        return [*(source.section(level, infer) for source in self._sources), *self._link_sections(level)]
 
-def document(sources: list[Source], format: formats.Format, level: Level, infer: bool) -> Iterator[str]:
-    def context() -> Context:
-        return vocabulary.context() | {name: term for each in sources for name, term in each.context(level).items()}
+    def _link_sections(self, level: Level) -> list[Section]:
+        return [] if level is Level.MIM else self.links.sections()
 
-    sections = [source.section(level, infer) for source in sources]
-    return formats.writer_for(format, context).document(sections)
+    def _context(self, level: Level) -> Context:
+        own = {name: term for source in self._sources for name, term in source.context(level).items()}
+        return vocabulary.context() | own

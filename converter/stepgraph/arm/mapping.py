@@ -1,91 +1,59 @@
-"""Runs the mapping queries, each after those whose results it reads."""
+"""From the records of a file to ARM triples: the queries in mapping/ for a MIM, and those in lifting/ for an ARM."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache, reduce
-from graphlib import TopologicalSorter
-from itertools import pairwise
 from operator import or_
 from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import reach
+from stepgraph.arm import reach, rules
 from stepgraph.mim.slices import Reach
 from stepgraph.rdf import vocabulary
-from stepgraph.rdf.namespaces import ARM, MIM, PREFIXES, RDF, WORK
+from stepgraph.rdf.namespaces import MIM, WORK
 
 FOLDER = Path(__file__).with_name("mapping")
+LIFTING = Path(__file__).with_name("lifting")
 
-_PREFIXES = PREFIXES | {"work": str(WORK)}
 _UNEXPORTED = (str(WORK), str(MIM))
-_TYPE = ox.NamedNode(RDF.type)
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class MappingQuery:
-    path: Path
-    text: str
-    reads: frozenset[str]
-    writes: frozenset[str]
-    reach: Reach
-
-    def depends_on(self, other: "MappingQuery") -> bool:
-        """A query that names the bare prefix `arm:` reads the whole ARM."""
-        reads_all = ARM[""] in self.reads and any(term in ARM for term in other.writes)
-        return other is not self and (reads_all or not self.reads.isdisjoint(other.writes))
-
-
-def _read(path: Path) -> MappingQuery:
-    text = path.read_text("utf-8")
-    tokens = reach.tokens_of(text)
-    where = tokens.index("WHERE")
-    writes = _terms(tokens[:where])
-    inherited = {above for term in writes for above in vocabulary.supertypes().get(term, ())}
-    reads = _terms([token for before, token in pairwise(tokens[where:]) if before != "sg:derives"])
-    return MappingQuery(path, text, reads, writes | inherited, reach.of_query(text))
-
-
-def _terms(tokens: list[str]) -> frozenset[str]:
-    names = (token.partition(":") for token in tokens)
-    return frozenset(
-        _PREFIXES[prefix] + name for prefix, colon, name in names if colon and prefix in ("arm", "mim", "sg", "work")
-    )
 
 
 @cache
-def queries() -> tuple[MappingQuery, ...]:
-    found = [_read(path) for path in sorted(FOLDER.glob("*/*.rq"))]
-    order = TopologicalSorter({query: [other for other in found if query.depends_on(other)] for query in found})
-    return tuple(order.static_order())
+def queries() -> tuple[rules.Rule, ...]:
+    return tuple(map(rules.read, sorted(FOLDER.glob("*/*.rq"))))
 
 
 @cache
 def whole_reach() -> Reach:
     shapes = reach.of_shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
-    return reduce(or_, (query.reach for query in queries()), shapes)
+    return reduce(or_, (reach.of_query(query.text) for query in queries()), shapes)
 
 
-def run(store: ox.Store, with_mim: bool = True) -> list[ox.Quad]:
-    """Add the ARM triples to the store, and give them. Without the MIM, only complete ARM data that is there."""
-    added: list[ox.Quad] = []
-    for query in queries():
-        if with_mim or not query.reach.terms:
-            result = store.query(query.text, prefixes=_PREFIXES)
-            assert isinstance(result, ox.QueryTriples)
-            quads = with_supertypes(ox.Quad(*triple) for triple in result)
-            store.extend(quads)
-            added += (quad for quad in quads if not quad.predicate.value.startswith(_UNEXPORTED))
-    return added
+def run(store: ox.Store) -> list[ox.Quad]:
+    """Map the slice in the store. The ARM triples are added to it, and given."""
+    return _exported(rules.run(_stages(with_mim=True), store))
 
 
-def with_supertypes(quads: Iterable[ox.Quad]) -> list[ox.Quad]:
-    stated = list(dict.fromkeys(quads))
-    above = _supertypes()
-    typed = (quad for quad in stated if quad.predicate == _TYPE)
-    return stated + [ox.Quad(quad.subject, _TYPE, each) for quad in typed for each in above.get(quad.object, ())]
+def complete(store: ox.Store) -> list[ox.Quad]:
+    """Add what follows from ARM triples alone: labels, dates, SI values."""
+    return _exported(rules.run(_stages(with_mim=False), store))
+
+
+def lift(store: ox.Store) -> list[ox.Quad]:
+    """Map the records of an ARM-level schema, whose names are already the ontology's."""
+    ontology = vocabulary.triples(vocabulary.ONTOLOGY)
+    store.extend(ontology)
+    lifted = rules.run([[rules.read(path)] for path in sorted(LIFTING.glob("*.rq"))], store)
+    for triple in ontology:
+        store.remove(triple)
+    return lifted + complete(store)
 
 
 @cache
-def _supertypes() -> dict[object, list[ox.NamedNode]]:
-    return {ox.NamedNode(below): list(map(ox.NamedNode, above)) for below, above in vocabulary.supertypes().items()}
+def _stages(with_mim: bool) -> list[tuple[rules.Rule, ...]]:
+    return rules.in_order(
+        [each for each in queries() if with_mim or not any(term in MIM for term in each.reads | each.writes)]
+    )
+
+
+def _exported(quads: list[ox.Quad]) -> list[ox.Quad]:
+    return [quad for quad in quads if not quad.predicate.value.startswith(_UNEXPORTED)]

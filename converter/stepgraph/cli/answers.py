@@ -10,7 +10,7 @@ from stepgraph.cli import terminal
 from stepgraph.errors import UsageError
 from stepgraph.rdf import formats, results, vocabulary
 from stepgraph.rdf.grouping import nodes_of
-from stepgraph.rdf.namespaces import PREFIXES, prefixed
+from stepgraph.rdf.namespaces import DOCUMENT_PREFIXES, prefixed
 from stepgraph.rdf.sparql import Answer, Table
 from stepgraph.rdf.terms import Section
 from stepgraph.rdf.text import printable
@@ -39,15 +39,15 @@ def write_answer(answer: Answer, format: AnswerFormat, stream: TextIO, base: str
         stream.write(results.as_csv(answer))
     elif answer.rows:
         _write_table(answer, stream, base)
-    else:
-        terminal.tell("Nothing to show: the query has no answers in this input.")
 
 
 def _write_graph(triples: list[ox.Triple], format: AnswerFormat, stream: TextIO) -> None:
     if format is AnswerFormat.CSV:
         raise UsageError("CONSTRUCT and DESCRIBE give a graph, which CSV cannot hold")
     syntax = formats.Format.JSONLD if format is AnswerFormat.JSON else formats.Format.TURTLE
-    stream.writelines(formats.writer_for(syntax, vocabulary.context, PREFIXES).document([Section(nodes_of(triples))]))
+    stream.writelines(
+        formats.writer_for(syntax, vocabulary.context, DOCUMENT_PREFIXES).document([Section(nodes_of(triples))])
+    )
 
 
 def _write_table(table: Table, stream: TextIO, base: str | None) -> None:

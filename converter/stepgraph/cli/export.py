@@ -7,7 +7,7 @@ import typer
 from stepgraph.cli import options, terminal
 from stepgraph.findings import Severity
 from stepgraph.inputs import Level, open_all
-from stepgraph.model import document
+from stepgraph.model import Model
 from stepgraph.rdf import formats
 
 
@@ -32,10 +32,11 @@ def export(
         source.check_whole(parse=strict)
     if strict and any(each.severity is not Severity.INFO for source in sources for each in source.findings):
         for source in sources:
-            terminal.show_findings(source)
+            terminal.show_findings(source, [])
         terminal.tell("nothing was written, because of --strict")
         raise typer.Exit(terminal.VIOLATIONS)
+    model = Model(sources)
     with terminal.output_to(output, (source.name for source in sources)) as stream:
-        stream.writelines(document(sources, chosen, level, infer))
+        model.export(stream, chosen, level=level, infer=infer)
     for source in sources:
-        terminal.show_findings(source)
+        terminal.show_findings(source, [] if level is Level.MIM else model.links.findings.get(source.iri, []))

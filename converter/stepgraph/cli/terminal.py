@@ -10,6 +10,7 @@ from typing import TextIO
 
 from stepgraph import files
 from stepgraph.errors import StepgraphError
+from stepgraph.findings import Finding
 from stepgraph.inputs import Source
 from stepgraph.rdf.text import printable
 from stepgraph.validation.formats import Line, finding_lines
@@ -61,9 +62,9 @@ def tell(message: str) -> None:
     show([[(printable(message), "")]], sys.stderr)
 
 
-def show_findings(source: Source) -> None:
+def show_findings(source: Source, more: list[Finding]) -> None:
     """What the reader met, in brief: the first finding of each rule, and a count."""
-    show(finding_lines(source.name, source.findings, {}, shown=1), sys.stderr)
+    show(finding_lines(source.name, source.findings + more, {}, shown=1), sys.stderr)
 
 
 def show_error(error: StepgraphError) -> None:

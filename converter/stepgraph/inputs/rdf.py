@@ -6,7 +6,7 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from stepgraph.arm import mapping
+from stepgraph.arm import mapping, rules
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
@@ -14,7 +14,7 @@ from stepgraph.mim.graphs import MimGraph
 from stepgraph.rdf import reading, vocabulary
 from stepgraph.rdf import store as stores
 from stepgraph.rdf.grouping import nodes_of
-from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, local_name, prefixed
+from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, WORK, local_name, prefixed
 from stepgraph.rdf.terms import Node
 
 
@@ -30,11 +30,11 @@ class RdfSource(Source):
 
     def _map(self) -> Mapped:
         store = ox.Store()
-        stated = mapping.with_supertypes(self._triples)
+        stated = rules.with_supertypes(self._triples)
         store.extend(stated)
         if not self._mim.has_attributes:
-            mapping.run(store, with_mim=False)
-            return Mapped(list(store), store)
+            mapping.complete(store)
+            return Mapped([quad for quad in store if quad.predicate.value not in WORK], store)
         stores.load(store, self._mim.facts(mapping.whole_reach()))
         return Mapped([quad for quad in stated if not _is_mim(quad)] + mapping.run(store), store)
 

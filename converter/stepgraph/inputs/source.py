@@ -1,18 +1,22 @@
 """What every kind of input offers."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from pathlib import Path
 
 import pyoxigraph as ox
 
+from stepgraph.arm import links
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.mim.header import file_iri
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.terms import Node, Section
+from stepgraph.rdf.text import printable
 
 
 class Level(StrEnum):
@@ -64,6 +68,7 @@ class Source(ABC):
     def __init__(self, name: str, base: str) -> None:
         self.name = name
         self.base = base
+        self.iri = file_iri(base)
         self._inference_findings: list[Finding] = []
 
     @property
@@ -79,7 +84,7 @@ class Source(ABC):
         return self.mapped.arm + self._inferred if infer else self.mapped.arm
 
     def section(self, level: Level, infer: bool = False) -> Section:
-        return Section(self._nodes(level, infer), file_iri(self.base), self._prefixes(level))
+        return Section(self._nodes(level, infer), self.iri, self._prefixes(level))
 
     def load_into(self, store: ox.Store, level: Level, infer: bool = False) -> None:
         """For queries, so that an instance has its MIM supertypes as well."""
@@ -87,6 +92,14 @@ class Source(ABC):
             store.extend(self.arm(infer))
         if level is not Level.ARM:
             self._load_mim(store)
+
+    def offer(self) -> links.Offer:
+        triples = links.offered_triples(self.mapped.store)
+        subjects = {each.subject.value for each in triples if isinstance(each.subject, ox.NamedNode)}
+        places = {subject: place for subject in sorted(subjects) if (place := self.place_of(subject))}
+        text = "".join(sorted(f"{each.triple} .\n" for each in triples))
+        path = Path(os.path.abspath(self.name)).as_posix()  # noqa: PTH100 (a link keeps its own name)
+        return links.Offer(self.iri, printable(path), text, places)
 
     def check_whole(self, parse: bool = False) -> None:
         """Look for faults in the whole input: those that show without parsing each record, or all."""

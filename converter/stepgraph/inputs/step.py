@@ -13,7 +13,7 @@ from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
 from stepgraph.mim import header, schema
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.slices import slice_of
+from stepgraph.mim.slices import slice_of, whole_of
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf import store as stores
 from stepgraph.rdf.grouping import nodes_of
@@ -58,10 +58,11 @@ class StepSource(Source):
 
     def _map(self) -> Mapped:
         store = ox.Store()
-        stores.load(store, slice_of(self._instances, mapping.whole_reach()))
+        is_arm = self._instances.schema.is_arm
+        stores.load(store, slice_of(self._instances, whole_of(self._instances) if is_arm else mapping.whole_reach()))
         summary = list(stores.triples_of([Section([self._summary()])]))
         store.extend(summary)
-        return Mapped(summary + mapping.run(store), store)
+        return Mapped(summary + (mapping.lift(store) if is_arm else mapping.run(store)), store)
 
     def _summary(self) -> Node:
         return header.summary(self._instances, self._sha256)

@@ -28,6 +28,10 @@ class Schema:
             return MIM
         return schema_namespace(self.dictionary.schema if self.dictionary else self.name)
 
+    @property
+    def is_arm(self) -> bool:
+        return bool(self.dictionary and self.dictionary.schema.endswith(("_arm", "_arm_lf")))
+
     def dictionaries(self) -> Iterator[Dictionary]:
         """Its own, and then those that may lend it an entity: all STEP protocols share their resources."""
         if self.dictionary:

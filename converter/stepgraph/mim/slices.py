@@ -28,6 +28,12 @@ class Reach:
         return Reach(self.roots | other.roots, self.terms | other.terms)
 
 
+def whole_of(instances: Instances) -> Reach:
+    classes = frozenset(each for layout in instances.by_layout for each in layout.classes)
+    slots = (slot for layout in instances.by_layout for part in layout.parts for slot in part.slots)
+    return Reach(classes, classes | {slot.predicate for slot in slots})
+
+
 def slice_of(instances: Instances, reach: Reach) -> Iterator[Node]:
     stem = instances.base + "i"
 

@@ -65,7 +65,7 @@ def _is_trivial(quad: Any, objects: set[Any]) -> bool:
 
 def _axioms() -> list[ox.Quad]:
     """The ontology without its prose and without the restrictions that OWL 2 RL has no rule for."""
-    triples = vocabulary.triples(vocabulary.ONTOLOGY)
+    triples = vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.ALIGNMENTS)
     prose = (RDFS.label, PREFIXES["skos"], PREFIXES["dcterms"])
     idle = {each.subject for each in triples if each.predicate.value in (OWL.cardinality, OWL.minCardinality)}
     kept = (each for each in triples if each.subject not in idle and each.object not in idle)

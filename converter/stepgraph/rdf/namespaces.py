@@ -47,13 +47,24 @@ SH = Namespace("http://www.w3.org/ns/shacl#")
 DATA_PREFIXES = {"arm": str(ARM), "mim": str(MIM), "sg": str(SG), "rdfs": str(RDFS), "xsd": str(XSD)}
 """The prefixes at the top of an export."""
 
-PREFIXES = DATA_PREFIXES | {
+DOCUMENT_PREFIXES = DATA_PREFIXES | {
     "rule": str(RULE),
     "rdf": str(RDF),
     "owl": str(OWL),
     "sh": str(SH),
     "skos": "http://www.w3.org/2004/02/skos/core#",
     "dcterms": "http://purl.org/dc/terms/",
+}
+"""The prefixes at the top of a report or of a query's graph."""
+
+PREFIXES = DOCUMENT_PREFIXES | {
+    "work": str(WORK),
+    "prov": "http://www.w3.org/ns/prov#",
+    "org": "http://www.w3.org/ns/org#",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "schema": "https://schema.org/",
+    "qudt": "http://qudt.org/schema/qudt/",
+    "unit": "http://qudt.org/vocab/unit/",
 }
 """The prefixes that a query need not declare."""
 

@@ -1,14 +1,15 @@
 """Running users' queries: prefixes are predeclared, and nothing leaves the store."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyoxigraph as ox
 
 from stepgraph.errors import QueryError
 from stepgraph.rdf.namespaces import PREFIXES
+from stepgraph.rdf.terms import IRI
 
 _SERVICE = re.compile("service", re.IGNORECASE)
 _ESCAPE = re.compile(r"\\\\|\\(?:u|U0000)(00[4-7][0-9A-Fa-f])")
@@ -24,31 +25,38 @@ class Table:
     """Oxigraph's terms, with None for a variable that is not bound."""
 
 
+@dataclass(frozen=True, slots=True)
+class Extensions:
+    """Custom functions and aggregates, by their IRIs."""
+
+    functions: Mapping[IRI, Callable[..., Any]] = field(default_factory=dict)
+    aggregates: Mapping[IRI, Callable[[], Any]] = field(default_factory=dict)
+
+
+_NONE = Extensions()
+
 Answer = Table | bool | list[ox.Triple]
 
 
-def check(text: str, file: str | None = None, prefixes: Mapping[str, str] = PREFIXES) -> str:
+def check(text: str, file: str | None = None, extensions: Extensions = _NONE) -> str:
     """The query, if it is well-formed and calls no other endpoint.
 
     Misspelling every "service" harms only the keyword, so Oxigraph's own parser decides whether that is used.
     """
     text = _ESCAPE.sub(_letter, text)
     try:
-        ox.Store().query(_SERVICE.sub("xervice", text), prefixes=dict(prefixes))
+        _query(ox.Store(), _SERVICE.sub("xervice", text), extensions)
     except SyntaxError as error:
-        raise _explain(text, str(error), file, prefixes) from None
+        raise _explain(text, str(error), file) from None
     except (RuntimeError, ValueError) as error:
         raise QueryError(f"the query cannot be run: {error}", file=file) from None
     return text
 
 
-def run(
-    store: ox.Store, text: str, bindings: Mapping[str, Any] | None = None, prefixes: Mapping[str, str] = PREFIXES
-) -> Answer:
+def run(store: ox.Store, text: str, extensions: Extensions = _NONE) -> Answer:
     """Answer a query that has been checked, or that ships with the package."""
-    substitutions = {ox.Variable(name): term for name, term in (bindings or {}).items()}
     try:
-        result = store.query(text, prefixes=dict(prefixes), substitutions=substitutions)
+        result = _query(store, text, extensions)
         if isinstance(result, ox.QuerySolutions):
             return Table([each.value for each in result.variables], [tuple(row) for row in result])
         return bool(result) if isinstance(result, ox.QueryBoolean) else list(result)
@@ -62,12 +70,21 @@ def select(store: ox.Store, text: str) -> list[tuple[Any, ...]]:
     return answer.rows
 
 
+def _query(store: ox.Store, text: str, extensions: Extensions) -> Any:
+    return store.query(
+        text,
+        prefixes=PREFIXES,
+        custom_functions={ox.NamedNode(iri): function for iri, function in extensions.functions.items()},
+        custom_aggregate_functions={ox.NamedNode(iri): make for iri, make in extensions.aggregates.items()},
+    )
+
+
 def _letter(escape: re.Match[str]) -> str:
     character = chr(int(escape[1], 16)) if escape[1] else ""
     return character if character.isalpha() else escape[0]
 
 
-def _explain(text: str, error: str, file: str | None, prefixes: Mapping[str, str]) -> QueryError:
+def _explain(text: str, error: str, file: str | None) -> QueryError:
     keywords = _NOT_KEYWORDS.sub(" ", text)
     if re.search(r"\bSERVICE\b", keywords, re.IGNORECASE):
         return QueryError("SERVICE is refused: a query reads its inputs and nothing else", file=file)
@@ -75,7 +92,7 @@ def _explain(text: str, error: str, file: str | None, prefixes: Mapping[str, str
         return QueryError("updates are refused: only SELECT, ASK, CONSTRUCT and DESCRIBE are run", file=file)
     place = _PLACE.match(error)
     line, column, cause = (int(place[1]), int(place[2]), place[3]) if place else (None, None, error)
-    known = {*prefixes, *re.findall(r"PREFIX\s+([\w.-]*):", text, re.IGNORECASE), "_"}
+    known = {*PREFIXES, *re.findall(r"PREFIX\s+([\w.-]*):", text, re.IGNORECASE), "_"}
     used = re.findall(r"(?<![\w?$.:-])([\w-]*):", re.sub(r"""<[^\s<>]*>|#.*|"[^"]*"|'[^']*'""", " ", text))
     if unknown := [prefix for prefix in used if prefix not in known]:
         cause = f"the prefix {unknown[0]}: is not declared"

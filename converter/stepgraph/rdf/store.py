@@ -24,6 +24,10 @@ def load(store: ox.Store, nodes: Iterable[Node]) -> None:
         store.load(_turtle([Section(batch)]), ox.RdfFormat.TURTLE, lenient=True)
 
 
+def objects(store: ox.Store, subject: Any, predicate: str) -> list[Any]:
+    return [quad.object for quad in store.quads_for_pattern(subject, ox.NamedNode(predicate), None)]
+
+
 def triples_of(sections: Iterable[Section]) -> Iterable[ox.Quad]:
     return ox.parse(_turtle(sections), ox.RdfFormat.TURTLE, rename_blank_nodes=True)
 

@@ -13,6 +13,7 @@ from stepgraph.rdf.namespaces import ARM, RDFS, SG
 from stepgraph.rdf.sparql import select
 
 ONTOLOGY = Path(str(resources.files("stepgraph.ontology")))
+ALIGNMENTS = ONTOLOGY / "alignments"
 SHAPES = Path(str(resources.files("stepgraph.shapes")))
 ADVICE = SHAPES / "advice"
 

@@ -1,5 +1,6 @@
 """Validates one input: what its reader met, and what the shapes find."""
 
+from dataclasses import replace
 from typing import Any
 
 import pyoxigraph as ox
@@ -11,6 +12,7 @@ from stepgraph.mim.header import file_iri
 from stepgraph.rdf.grouping import natural, value_of
 from stepgraph.rdf.namespaces import RDF, RULE, SG, SH, local_name
 from stepgraph.rdf.terms import IRI, Literal, Node
+from stepgraph.rdf.text import printable
 from stepgraph.validation import shacl
 from stepgraph.validation.messages import Describer
 from stepgraph.validation.report import FileReport, Unchecked
@@ -23,7 +25,7 @@ def validate(source: Source, level: Level = Level.ARM) -> FileReport:
         raise UsageError("the rules of a whole schema cannot be checked; only the level arm can")
     store = source.mapped.store
     source.check_whole()
-    results = {finding: [_reader_result(source, finding)] for finding in source.findings}
+    results = {finding: [_own_result(finding, source.base)] for finding in source.findings}
     describer = Describer(source, store)
     for group in _by_rule_and_instance(source, shacl.check(store)):
         first = group[0]
@@ -35,9 +37,15 @@ def validate(source: Source, level: Level = Level.ARM) -> FileReport:
     findings = in_order(results)
     shown = (finding for group in by_rule(findings) for finding in group[:SHOWN_PER_RULE])
     records = {finding: text for finding in shown if (text := source.record_text(finding))}
-    nodes = [node.add(SG.input, source.name) for finding in findings for node in results[finding]]
+    nodes = [node.add(SG.input, printable(source.name)) for finding in findings for node in results[finding]]
     unchecked = shacl.unchecked(store) if source.has_named_attributes else [_EVERY_RULE]
     return FileReport(source.name, source.schema, findings, unchecked, records, nodes)
+
+
+def with_findings(report: FileReport, findings: list[Finding]) -> FileReport:
+    """The report with the findings of linking, each of which names its node."""
+    results = [_own_result(finding, "").add(SG.input, printable(report.file)) for finding in findings]
+    return replace(report, findings=in_order(report.findings + findings), results=report.results + results)
 
 
 def _by_rule_and_instance(source: Source, results: list[shacl.Result]) -> list[list[shacl.Result]]:
@@ -58,8 +66,10 @@ def _shape_result(result: shacl.Result, finding: Finding) -> Node:
     return node
 
 
-def _reader_result(source: Source, finding: Finding) -> Node:
-    focus = file_iri(source.base) if finding.instance is None else IRI(f"{source.base}i{finding.instance}")
+def _own_result(finding: Finding, base: str) -> Node:
+    """For a finding that no shape gave."""
+    record = file_iri(base) if finding.instance is None else f"{base}i{finding.instance}"
+    focus = IRI(finding.node or record)
     return _result(finding, SG.ReaderConstraintComponent).add(SH.focusNode, focus)
 
 

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from stepgraph.findings import SHOWN_PER_RULE, Finding, Severity, by_rule
-from stepgraph.rdf.namespaces import PREFIXES
+from stepgraph.rdf.namespaces import DOCUMENT_PREFIXES
 from stepgraph.rdf.text import json_text, printable
 from stepgraph.rdf.turtle import TurtleWriter
 from stepgraph.validation.report import FileReport, Report
@@ -32,7 +32,7 @@ def render(report: Report, format: ReportFormat) -> str:
         case ReportFormat.JSON:
             return json_text({"conforms": report.conforms, "files": [_file_json(each) for each in report.files]})
         case ReportFormat.TURTLE:
-            return "".join(TurtleWriter(PREFIXES).document([report.section()]))
+            return "".join(TurtleWriter(DOCUMENT_PREFIXES).document([report.section()]))
     return "".join("".join(text for text, _ in line) + "\n" for line in text_lines(report))
 
 
@@ -64,7 +64,7 @@ def finding_lines(
         for finding in group[:shown]:
             place = f"{file}: " if finding.line is None else f"{file}:{finding.line}: "
             yield _line(place, finding.severity, finding.rule, finding.message)
-            if detail := records.get(finding) or (f"at {finding.node}" if finding.node else None):
+            if detail := records.get(finding) or (f"at {finding.node}" if finding.node and not finding.line else None):
                 cut = detail if len(detail) <= _MAX_RECORD else detail[:_MAX_RECORD] + " ..."
                 yield [("    " + printable(cut), "record")]
         if len(group) > shown:

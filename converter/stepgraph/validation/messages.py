@@ -13,6 +13,7 @@ from stepgraph.rdf import vocabulary
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, SH, XSD, local_name, prefixed
 from stepgraph.rdf.results import cell
+from stepgraph.rdf.store import objects
 from stepgraph.validation.shacl import Result
 
 _MAX_VALUES = 4
@@ -61,8 +62,7 @@ class Describer:
         return ", ".join(map(local_name, own or [each.value for each in self._values(term, SG.entity)] or classes))
 
     def _values(self, subject: Any, predicate: str) -> list[Any]:
-        quads = self._store.quads_for_pattern(subject, ox.NamedNode(predicate), None)
-        return sorted((quad.object for quad in quads), key=lambda each: natural(str(each)))
+        return sorted(objects(self._store, subject, predicate), key=lambda each: natural(str(each)))
 
 
 def _literal(term: ox.Literal) -> str:
