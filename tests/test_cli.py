@@ -119,9 +119,9 @@ def test_the_reports_agree(run):
 
 def test_many_faults_are_one_group(run):
     content = step_text("\n".join(f"#{number}=VERTEX_POINT('',#0);" for number in range(1, 10_001))).encode()
-    for command in ("export", "validate"):
-        outcome = run(command, "-", stdin=content)
-        text = outcome.err if command == "export" else outcome.out
+    for command in (["export", "--level", "mim"], ["validate"]):
+        outcome = run(*command, "-", stdin=content)
+        text = outcome.err if "export" in command else outcome.out
         assert "part21.dangling-reference, 10000 in all" in text
         assert text.count("\n") < 15
 

@@ -1,15 +1,18 @@
 """The mapping queries name real terms, and the slice that they get is as good as the whole file."""
 
+import sys
+
 import pyoxigraph as ox
 import pytest
 
+import stepgraph
 from stepgraph.arm import mapping, questions, reach
 from stepgraph.express import catalog
 from stepgraph.inputs import ReadOptions, open_source
-from stepgraph.mim.slices import Reach, slice_of
+from stepgraph.mim.slices import Reach, Slice, whole_of
 from stepgraph.rdf import store, vocabulary
 from stepgraph.rdf.namespaces import ARM, local_name
-from support import CORPUS, EXAMPLES, TESTS, needs_shared
+from support import CORPUS, EXAMPLES, TESTS, exported, needs_shared
 
 REAL = ["doc-xr1-catia4.stp", "nist-ctc01-242e1.stp", "aoa-c2-proe.stp", "dm1-id-214.stp", "kompas-214-asm.stp"]
 FILES = [
@@ -19,16 +22,29 @@ FILES = [
 ]
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_the_slice_maps_like_the_whole_file(path):
+each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+
+
+@each_file
+def test_the_slice_in_its_smallest_batches_maps_like_the_whole_file(path, monkeypatch):
+    monkeypatch.setattr("stepgraph.inputs.step.BATCH_SIZE", 1)
     source = open_source(str(path), ReadOptions())
-    instances = source._instances
-    everything = Reach(
-        frozenset(each for layout in instances.by_layout for each in layout.classes), mapping.whole_reach().terms
-    )
+    everything = Reach(whole_of(source._instances).roots, mapping.whole_reach().terms)
+    [text] = Slice(source._instances, everything).batches(sys.maxsize)
     whole = ox.Store()
-    store.load(whole, slice_of(instances, everything))
-    assert set(mapping.run(whole)) == {quad for quad in source.mapped.arm if not quad.subject.value.endswith("file")}
+    store.load_text(whole, [text])
+    assert set(mapping.run(whole)) == {quad for piece in source._pieces() for quad in piece.arm}
+
+
+@pytest.mark.parametrize("format", ["turtle", "jsonld", "ntriples"])
+@pytest.mark.parametrize("path", [*FILES[:-4], *sorted(TESTS.glob("forms/*.stp"))], ids=lambda path: path.name)
+def test_stencils_change_nothing(path, format, monkeypatch):
+    outcomes = []
+    for sightings in (1, sys.maxsize):
+        monkeypatch.setattr("stepgraph.mim.stencils.SIGHTINGS", sightings)
+        model = stepgraph.read(path)
+        outcomes.append((exported(model, format, level="all"), model.findings))
+    assert outcomes[0] == outcomes[1]
 
 
 @pytest.mark.parametrize(
@@ -46,7 +62,7 @@ def test_the_slice_maps_like_the_whole_file(path):
     ],
 )
 def test_roots_of_a_pattern(pattern, roots):
-    assert sorted(map(local_name, reach.of_query(f"ASK {{ {pattern} }}").roots)) == roots.split()
+    assert sorted(local_name(root) for root, _ in reach.of_query(f"ASK {{ {pattern} }}").roots) == roots.split()
 
 
 def test_queries_name_only_real_terms():

@@ -22,7 +22,7 @@ def valid():
     model = stepgraph.read(*VALID)
     assert model.validate().findings == []
     for source in model._sources:
-        store.extend(source.mapped.store)
+        store.extend(source.store())
     return store
 
 

@@ -1,8 +1,9 @@
 """The Python interface."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -93,17 +94,17 @@ class Model:
         key = (Level.named(level, infer), infer)
         if key not in self._stores:
             filled = ox.Store()
-            for source in self._sources:
-                source.load_into(filled, *key)
-            filled.extend(store.triples_of(self._link_sections(key[0])))
+            store.load_sections(filled, self._sections(*key, with_supertypes=True))
             self._stores[key] = filled
         return results.as_rdflib(question.answer(self._stores[key], parameters or {}, lang))
 
-    def _sections(self, level: Level, infer: bool) -> list[Section]:
-        return [*(source.section(level, infer) for source in self._sources), *self._link_sections(level)]
+    def _sections(self, level: Level, infer: bool, with_supertypes: bool = False) -> Iterator[Section]:
+        own = [source.section(level, infer, with_supertypes) for source in self._sources]
 
-    def _link_sections(self, level: Level) -> list[Section]:
-        return [] if level is Level.MIM else self.links.sections()
+        def linked() -> Iterator[Section]:
+            yield from () if level is Level.MIM else self.links.sections()
+
+        return chain(own, linked())
 
     def _context(self, level: Level) -> Context:
         own = {name: term for source in self._sources for name, term in source.context(level).items()}

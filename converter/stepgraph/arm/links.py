@@ -1,5 +1,6 @@
 """Links between inputs. The first query in linking/ runs on each input; the others on what all of those give."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -11,9 +12,10 @@ from stepgraph.arm import rules
 from stepgraph.findings import Finding, Severity
 from stepgraph.rdf import sparql
 from stepgraph.rdf.grouping import nodes_of
-from stepgraph.rdf.namespaces import WORK
+from stepgraph.rdf.namespaces import SG, WORK
 from stepgraph.rdf.store import objects
 from stepgraph.rdf.terms import IRI, Section
+from stepgraph.rdf.text import printable
 
 FOLDER = Path(__file__).with_name("linking")
 
@@ -53,12 +55,19 @@ def _rules() -> list[rules.Rule]:
     return list(map(rules.read, sorted(FOLDER.glob("*.rq"))))
 
 
+def path_of(name: str) -> str:
+    return printable(Path(os.path.abspath(name)).as_posix())  # noqa: PTH100 (a symbolic link keeps its own name)
+
+
 def offered_triples(store: ox.Store) -> list[ox.Quad]:
     """Those about blank nodes are left out, as nothing outside their input can refer to them."""
     return [each for each in _rules()[0].construct(store) if ox.BlankNode not in map(type, each)]
 
 
 def resolve(offers: Iterable[Offer]) -> Links:
+    offers = list(offers)
+    if not any(f"<{SG.path}>" in offer.triples for offer in offers):
+        return Links()  # no input names a file
     store = ox.Store()
     places: dict[str, tuple[int, int]] = {}
     for offer in offers:

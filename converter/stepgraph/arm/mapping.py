@@ -1,5 +1,6 @@
 """From the records of a file to ARM triples: the queries in mapping/ for a MIM, and those in lifting/ for an ARM."""
 
+from collections.abc import Iterable
 from functools import cache, reduce
 from operator import or_
 from pathlib import Path
@@ -28,9 +29,9 @@ def whole_reach() -> Reach:
     return reduce(or_, (reach.of_query(query.text) for query in queries()), shapes)
 
 
-def run(store: ox.Store) -> list[ox.Quad]:
+def run(store: ox.Store, present: Iterable[str] | None = None) -> list[ox.Quad]:
     """Map the slice in the store. The ARM triples are added to it, and given."""
-    return _exported(rules.run(_stages(with_mim=True), store))
+    return _exported(rules.run(_stages(with_mim=True), store, present=present))
 
 
 def complete(store: ox.Store) -> list[ox.Quad]:

@@ -1,7 +1,8 @@
 """How much of a file the queries and the shapes can reach, worked out from their own text.
 
 A pattern whose subject an earlier pattern has bound only follows links forward. Any other pattern, and any inverse
-path, can match anywhere in the file, so that all instances of its entity are needed.
+path, can match anywhere in the file, so that all instances of its entity are needed; unless its group asks
+for a string that the file does not have.
 """
 
 import re
@@ -14,6 +15,7 @@ from stepgraph.mim.slices import Reach
 from stepgraph.rdf.namespaces import MIM, SG, SH, local_name
 
 _TOKEN = re.compile(r"""<[^\s<>]*>|#.*|"(?:[^"\\]|\\.)*"|[?$]\w+|\w*:(?:[\w.-]*[\w-])?|[-+]?\d[\d.]*\d|\w+|\S""")
+_PLAIN_STRING = re.compile(r'"[\w ]+"', re.ASCII)
 
 
 def tokens_of(query: str) -> list[str]:
@@ -23,13 +25,13 @@ def tokens_of(query: str) -> list[str]:
 def of_query(query: str) -> Reach:
     """
     >>> reach = of_query("ASK { ?a a mim:axle ; mim:axle.wheels ?w . ?w a mim:wheel . ?b mim:brake.on ?w }")
-    >>> sorted(map(local_name, reach.roots))
+    >>> sorted(local_name(root) for root, _ in reach.roots)
     ['axle', 'brake']
     """
     tokens = tokens_of(query)
     walker = _Walker(tokens)
     return Reach(
-        frozenset(_entity(MIM[name.removeprefix("mim:")]) for name in walker.walk() if name.startswith("mim:")),
+        frozenset((_entity(MIM[name[4:]]), text) for name, text in walker.walk() if name.startswith("mim:")),
         frozenset(MIM[name.removeprefix("mim:")] for name in tokens if name.startswith("mim:")),
     )
 
@@ -41,7 +43,7 @@ def of_shapes(triples: Iterable[ox.Quad]) -> Reach:
             reach |= of_query(value.value)
         elif value.value in MIM:
             is_root = predicate.value in (SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf, SH.inversePath)
-            reach |= Reach(frozenset([_entity(value.value)] if is_root else []), frozenset([value.value]))
+            reach |= Reach(frozenset([(_entity(value.value), "")] if is_root else []), frozenset([value.value]))
     return reach
 
 
@@ -54,9 +56,9 @@ class _Walker:
 
     def __init__(self, tokens: list[str]) -> None:
         self._tokens = deque(tokens)
-        self._roots: set[str] = set()
+        self._roots: list[tuple[str, str]] = []
 
-    def walk(self) -> set[str]:
+    def walk(self) -> list[tuple[str, str]]:
         if self._tokens[0] == "CONSTRUCT":
             self._skip_past("}")
         self._skip_past("{")
@@ -65,7 +67,7 @@ class _Walker:
 
     def _group(self, outer: set[str]) -> set[str]:
         """Walk up to the closing brace, and give the variables that are then sure to be bound."""
-        bound = set(outer)
+        bound, first_root, strings = set(outer), len(self._roots), []
         while (token := self._tokens.popleft()) != "}":
             match token:
                 case "{":
@@ -88,7 +90,9 @@ class _Walker:
                 case "FILTER" | "BIND" | "NOT" | ".":
                     pass
                 case _:
-                    self._properties(token, bound)
+                    strings += self._properties(token, bound)
+        if strings:
+            self._roots[first_root:] = [(root, text or strings[0]) for root, text in self._roots[first_root:]]
         return bound
 
     def _expression(self, bound: set[str]) -> None:
@@ -100,17 +104,21 @@ class _Walker:
             elif token == "AS":
                 bound.add(self._tokens[0])
 
-    def _properties(self, subject: str, bound: set[str]) -> None:
+    def _properties(self, subject: str, bound: set[str]) -> list[str]:
+        """Walk the triples of one subject, and give the plain strings that a MIM attribute must have."""
+        strings = []
         while True:
             first_step = self._path()
             values = [self._tokens.popleft()]
             while self._accept(","):
                 values.append(self._tokens.popleft())
             if subject not in bound:
-                self._roots.update(values if first_step == ["a"] else first_step)
+                self._roots += ((each, "") for each in (values if first_step == ["a"] else first_step))
+            if all(each.startswith("mim:") for each in first_step) and _PLAIN_STRING.fullmatch(values[0]):
+                strings.append(values[0][1:-1])
             bound.update([subject, *values])
             if not self._accept(";"):
-                return
+                return strings
 
     def _path(self, inverted: bool = False) -> list[str]:
         """The terms that a path can start with."""
@@ -128,7 +136,7 @@ class _Walker:
             self._skip_past(")")
         else:
             terms = [self._tokens.popleft()]
-            self._roots.update(terms if inverted else [])
+            self._roots += [(terms[0], "")] if inverted else []
         if self._tokens[0] in ("*", "+", "?"):
             self._tokens.popleft()
         return terms

@@ -1,10 +1,11 @@
 """CONSTRUCT queries as rules: each runs after those whose results it reads, and a circle of them until it is done."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import filterfalse, pairwise, starmap
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -12,7 +13,7 @@ import pyoxigraph as ox
 from stepgraph.arm import functions
 from stepgraph.arm.reach import tokens_of
 from stepgraph.rdf import sparql, vocabulary
-from stepgraph.rdf.namespaces import ARM, PREFIXES, RDF
+from stepgraph.rdf.namespaces import ARM, PREFIXES, RDF, prefixed
 
 _TYPE = ox.NamedNode(RDF.type)
 _OWN_PREFIXES = ("arm", "mim", "sg", "work")
@@ -24,6 +25,7 @@ class Rule:
     text: str
     reads: frozenset[str]
     writes: frozenset[str]
+    has_variable_class: bool
 
     def depends_on(self, other: "Rule") -> bool:
         """A query that names the bare prefix `arm:` reads the whole ARM."""
@@ -38,19 +40,22 @@ class Rule:
     def construct(self, store: ox.Store, extensions: sparql.Extensions = functions.GENERAL) -> list[ox.Quad]:
         triples = sparql.run(store, self.text, extensions)
         assert isinstance(triples, list)
-        return with_supertypes(ox.Quad(*triple) for triple in triples)
+        quads = list(starmap(ox.Quad, triples))
+        return with_supertypes(quads) if self.has_variable_class else quads
 
 
 @cache
 def read(path: Path) -> Rule:
-    text = path.read_text("utf-8")
-    tokens = tokens_of(text)
-    where = tokens.index("WHERE")
+    template, where, pattern = path.read_text("utf-8").partition("\nWHERE")
+    template = re.sub(r"(?<= a )arm:(\w+)", lambda match: _with_those_above(ARM[match[1]]), template)
     # An attribute that is named as a value is not read.
-    reads = _terms(token for before, token in pairwise(tokens[where:]) if before != "sg:derives")
-    writes = _terms(tokens[:where])
-    inherited = {above for term in writes for above in vocabulary.supertypes().get(term, ())}
-    return Rule(path, text, reads, writes | inherited)
+    reads = _terms(token for before, token in pairwise(tokens_of(pattern)) if before != "sg:derives")
+    has_variable_class = re.search(r" a (?:[\w:]+, )*\?", template) is not None
+    return Rule(path, template + where + pattern, reads, _terms(tokens_of(template)), has_variable_class)
+
+
+def _with_those_above(entity: str) -> str:
+    return ", ".join(map(prefixed, (entity, *vocabulary.supertypes().get(entity, ()))))
 
 
 def _terms(tokens: Iterable[str]) -> frozenset[str]:
@@ -60,7 +65,7 @@ def _terms(tokens: Iterable[str]) -> frozenset[str]:
 
 def in_order(rules: Sequence[Rule]) -> list[tuple[Rule, ...]]:
     """The rules in stages. Those that depend on one another share a stage."""
-    needs = {rule: [other for other in rules if rule.depends_on(other)] for rule in rules}
+    needs = {rule: list(filter(rule.depends_on, rules)) for rule in rules}
     stage: dict[Rule, tuple[Rule, ...]] = {rule: (rule,) for rule in rules}
     while True:
         graph = {
@@ -74,17 +79,27 @@ def in_order(rules: Sequence[Rule]) -> list[tuple[Rule, ...]]:
 
 
 def run(
-    stages: Iterable[Sequence[Rule]], store: ox.Store, extensions: sparql.Extensions = functions.GENERAL
+    stages: Iterable[Sequence[Rule]],
+    store: ox.Store,
+    extensions: sparql.Extensions = functions.GENERAL,
+    present: Iterable[str] | None = None,
 ) -> list[ox.Quad]:
-    """Add what the rules construct to the store, and give it."""
+    """Add what the rules construct to the store, and give it.
+
+    If the terms that are `present` in the store are known, a rule that reads none of them is not run.
+    """
     added: dict[ox.Quad, None] = {}
+    known = set(present or ())
     for stage in stages:
         pending = list(stage)
         while pending:
             rule = pending.pop(0)
-            if new := [quad for quad in rule.construct(store, extensions) if quad not in added]:
+            if present is not None and known.isdisjoint(rule.reads):
+                continue
+            if new := list(filterfalse(added.__contains__, rule.construct(store, extensions))):
                 store.extend(new)
                 added |= dict.fromkeys(new)
+                known |= rule.writes | {term for term in rule.reads if term in ARM}  # some come from VALUES
                 affected = (each for each in stage if each.depends_on(rule) or (each is rule and rule.is_recursive))
                 pending += [each for each in affected if each not in pending]
     return list(added)

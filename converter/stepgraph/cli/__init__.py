@@ -1,5 +1,6 @@
 """The command line: one file a command."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -31,6 +32,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     terminal.prepare_streams()
+    gc.set_threshold(1_000_000, 50)  # millions of short-lived objects, and hardly a cycle among them
     try:
         try:
             app(arguments, prog_name="stepgraph")

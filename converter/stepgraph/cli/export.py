@@ -28,8 +28,8 @@ def export(
     chosen = formats.choose(format, output)
     level = Level.named(level, infer)
     sources = open_all(inputs, base, schema, encoding)
-    for source in sources:
-        source.check_whole(parse=strict)
+    for source in sources if strict else ():
+        source.check_whole(parse=True)
     if strict and any(each.severity is not Severity.INFO for source in sources for each in source.findings):
         for source in sources:
             terminal.show_findings(source, [])

@@ -11,7 +11,7 @@ from stepgraph.cli.answers import AnswerFormat, write_answer
 from stepgraph.errors import UsageError
 from stepgraph.inputs import Level, open_all
 from stepgraph.rdf import sparql
-from stepgraph.rdf.store import triples_of
+from stepgraph.rdf.store import load_sections
 
 
 def _list_stored(asked: bool) -> None:
@@ -52,11 +52,10 @@ def query(
     level = Level.named(level, infer)
     store = ox.Store()
     sources = open_all(inputs, base, schema, encoding)
+    load_sections(store, (source.section(level, infer, with_supertypes=True) for source in sources))
     linked = links.resolve([] if level is Level.MIM else (source.offer() for source in sources))
-    store.extend(triples_of(linked.sections()))
+    load_sections(store, linked.sections())
     for source in sources:
-        source.load_into(store, level, infer)
-        source.check_whole()
         terminal.show_findings(source, linked.findings.get(source.iri, []))
     answer = question.answer(store, parameters, lang)
     with terminal.output_to(output, [*(source.name for source in sources), query]) as stream:

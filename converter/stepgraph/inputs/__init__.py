@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from stepgraph import files
 from stepgraph.errors import FormatError, UsageError
+from stepgraph.express import catalog
 from stepgraph.inputs.rdf import RdfSource
 from stepgraph.inputs.source import Level, ReadOptions, Source
 from stepgraph.inputs.step import StepSource
@@ -21,7 +22,7 @@ def open_all(names: Iterable[str], base: str | None, schema: str | None, encodin
     found = files.expand(names, SUFFIXES)
     if not found:
         raise UsageError("no input is named")
-    options = ReadOptions(base, schema, encoding, is_one_of_several=len(found) > 1)
+    options = ReadOptions(base, catalog.find(schema) if schema else None, encoding, is_one_of_several=len(found) > 1)
     return [open_source(name, options) for name in found]
 
 

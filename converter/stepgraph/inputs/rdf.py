@@ -15,7 +15,7 @@ from stepgraph.rdf import reading, vocabulary
 from stepgraph.rdf import store as stores
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, WORK, local_name, prefixed
-from stepgraph.rdf.terms import Node
+from stepgraph.rdf.terms import Node, Section
 
 
 class RdfSource(Source):
@@ -28,26 +28,26 @@ class RdfSource(Source):
     def _reading_findings(self) -> list[Finding]:
         return self._findings
 
-    def _map(self) -> Mapped:
+    def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
+        if level is Level.MIM and not self._mim.has_attributes:
+            raise UsageError("this graph has no MIM level", file=self.name)
+        return super().section(level, infer, with_supertypes)
+
+    def _pieces(self) -> Iterator[Mapped]:
         store = ox.Store()
         stated = rules.with_supertypes(self._triples)
         store.extend(stated)
-        if not self._mim.has_attributes:
+        if self._mim.has_attributes:
+            stores.load(store, self._mim.facts(mapping.whole_reach()))
+            yield Mapped([quad for quad in stated if not _is_mim(quad)] + mapping.run(store), store)
+        else:
             mapping.complete(store)
-            return Mapped([quad for quad in store if quad.predicate.value not in WORK], store)
-        stores.load(store, self._mim.facts(mapping.whole_reach()))
-        return Mapped([quad for quad in stated if not _is_mim(quad)] + mapping.run(store), store)
+            yield Mapped([quad for quad in store if quad.predicate.value not in WORK], store)
 
-    def _nodes(self, level: Level, infer: bool) -> Iterator[Node]:
-        if level is Level.MIM and not self._mim.has_attributes:
-            raise UsageError("this graph has no MIM level to export", file=self.name)
-        arm = [] if level is Level.MIM else self.arm(infer)
-        stated = [] if level is Level.ARM or not self._mim.has_attributes else self._triples
-        return nodes_of(quad for quad in [*arm, *stated] if level is not Level.MIM or not _is_arm(quad))
-
-    def _load_mim(self, store: ox.Store) -> None:
-        store.extend(self._triples)
-        stores.load(store, self._mim.supertypes())
+    def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node]:
+        if self._mim.has_attributes:
+            yield from nodes_of(quad for quad in self._triples if not _is_arm(quad))
+            yield from self._mim.supertypes() if with_supertypes else ()
 
 
 def _term_of(quad: Any) -> str:

@@ -1,22 +1,22 @@
 """What every kind of input offers."""
 
-import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
-from pathlib import Path
 
 import pyoxigraph as ox
 
 from stepgraph.arm import links
 from stepgraph.errors import UsageError
+from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
 from stepgraph.mim.header import file_iri
+from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.terms import Node, Section
-from stepgraph.rdf.text import printable
+from stepgraph.rdf.writer import Writer
 
 
 class Level(StrEnum):
@@ -36,7 +36,7 @@ class Level(StrEnum):
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
     base: str | None = None
-    schema: str | None = None
+    schema: Dictionary | None = None
     encoding: str | None = None
     is_one_of_several: bool = False
 
@@ -69,37 +69,35 @@ class Source(ABC):
         self.name = name
         self.base = base
         self.iri = file_iri(base)
-        self._inference_findings: list[Finding] = []
+        self._contradictions: set[str] = set()
+        self._offered: list[ox.Quad] | None = None
 
     @property
     def findings(self) -> list[Finding]:
         """What reading has met so far."""
-        return [*self._reading_findings(), *self._inference_findings]
+        inferred = (Finding("owl.inconsistent", Severity.WARNING, each) for each in sorted(self._contradictions))
+        return [*self._reading_findings(), *inferred]
 
-    @cached_property
-    def mapped(self) -> Mapped:
-        return self._map()
+    def store(self) -> ox.Store:
+        """The ARM triples, and the MIM triples that the shapes can reach."""
+        pieces = self._mapped()
+        whole = next(pieces).store
+        for piece in pieces:
+            whole.extend(piece.store)
+        return whole
 
-    def arm(self, infer: bool = False) -> list[ox.Quad]:
-        return self.mapped.arm + self._inferred if infer else self.mapped.arm
-
-    def section(self, level: Level, infer: bool = False) -> Section:
-        return Section(self._nodes(level, infer), self.iri, self._prefixes(level))
-
-    def load_into(self, store: ox.Store, level: Level, infer: bool = False) -> None:
-        """For queries, so that an instance has its MIM supertypes as well."""
-        if level is not Level.MIM:
-            store.extend(self.arm(infer))
-        if level is not Level.ARM:
-            self._load_mim(store)
+    def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
+        """The nodes are made as they are written. An export leaves out the MIM supertypes that a query needs."""
+        return Section(self._nodes(level, infer, with_supertypes), self.iri, self._prefixes(level))
 
     def offer(self) -> links.Offer:
-        triples = links.offered_triples(self.mapped.store)
+        if self._offered is None:
+            deque(self._mapped(), maxlen=0)
+        triples = self._offered or []
         subjects = {each.subject.value for each in triples if isinstance(each.subject, ox.NamedNode)}
         places = {subject: place for subject in sorted(subjects) if (place := self.place_of(subject))}
         text = "".join(sorted(f"{each.triple} .\n" for each in triples))
-        path = Path(os.path.abspath(self.name)).as_posix()  # noqa: PTH100 (a link keeps its own name)
-        return links.Offer(self.iri, printable(path), text, places)
+        return links.Offer(self.iri, links.path_of(self.name), text, places)
 
     def check_whole(self, parse: bool = False) -> None:
         """Look for faults in the whole input: those that show without parsing each record, or all."""
@@ -116,27 +114,43 @@ class Source(ABC):
     def record_text(self, finding: Finding) -> str | None:
         return None
 
+    def _nodes(
+        self, level: Level, infer: bool, with_supertypes: bool
+    ) -> Iterator[Node | Callable[[Writer], Iterable[str]]]:
+        yield from self._own_nodes()
+        if level is not Level.MIM:
+            for piece in self._mapped():
+                yield from nodes_of(piece.arm + self._inferred(piece.arm) if infer else piece.arm)
+        if level is not Level.ARM:
+            yield from self._mim_nodes(with_supertypes)
+
+    def _mapped(self) -> Iterator[Mapped]:
+        """No piece is kept, so that memory stays flat; what the input offers to others is noted on the way."""
+        offered = []
+        for piece in self._pieces():
+            offered += links.offered_triples(piece.store)
+            yield piece
+        self._offered = offered
+
     def _prefixes(self, level: Level) -> dict[str, str]:
         return {"": self.base}
 
-    @cached_property
-    def _inferred(self) -> list[ox.Quad]:
+    def _inferred(self, arm: list[ox.Quad]) -> list[ox.Quad]:
         from stepgraph.rdf import inference  # owlrl and rdflib are slow to import
 
-        found = inference.consequences(self.mapped.arm)
-        self._inference_findings = [
-            Finding("owl.inconsistent", Severity.WARNING, each) for each in found.contradictions
-        ]
+        found = inference.consequences(arm)
+        self._contradictions.update(found.contradictions)
         return found.triples
+
+    def _own_nodes(self) -> list[Node]:
+        return []
 
     @abstractmethod
     def _reading_findings(self) -> list[Finding]: ...
 
     @abstractmethod
-    def _map(self) -> Mapped: ...
+    def _pieces(self) -> Iterator[Mapped]:
+        """At least one."""
 
     @abstractmethod
-    def _nodes(self, level: Level, infer: bool) -> Iterable[Node]: ...
-
-    @abstractmethod
-    def _load_mim(self, store: ox.Store) -> None: ...
+    def _mim_nodes(self, with_supertypes: bool) -> Iterable[Node | Callable[[Writer], Iterable[str]]]: ...

@@ -2,26 +2,31 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
 
 import pyoxigraph as ox
 
+from stepgraph import progress
 from stepgraph.arm import mapping
 from stepgraph.findings import Finding
 from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
 from stepgraph.mim import header, schema
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.slices import slice_of, whole_of
+from stepgraph.mim.slices import Slice, whole_of
+from stepgraph.mim.stencils import Renderer
 from stepgraph.part21.exchange import ExchangeFile
-from stepgraph.rdf import store as stores
-from stepgraph.rdf.grouping import nodes_of
+from stepgraph.rdf.grouping import in_fixed_order
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.namespaces import MIM, RDF
-from stepgraph.rdf.terms import Node, Section
+from stepgraph.rdf.terms import Node
+from stepgraph.rdf.turtle import TurtleWriter
+from stepgraph.rdf.writer import Writer
 
-_INSTANCE = re.compile(r"i([0-9]+)(?:-.*)?")
+BATCH_SIZE = 4000
+"""So many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
+
+_INSTANCE = re.compile(r"i([0-9]{1,18})(?:-.*)?")
 
 
 class StepSource(Source):
@@ -36,17 +41,19 @@ class StepSource(Source):
     def check_whole(self, parse: bool = False) -> None:
         self._file.check_references()
         if parse:
-            deque(self._instances, maxlen=0)
+            deque(Renderer(self._instances, TurtleWriter({})), maxlen=0)
 
     def context(self, level: Level) -> Context:
         return {} if level is Level.ARM else context_of(self._instances)
 
     def place_of(self, node: str) -> tuple[int, int] | None:
         match = _INSTANCE.fullmatch(node, len(self.base)) if node.startswith(self.base) else None
-        return (int(match[1]), self._file.line(int(match[1]))) if match and int(match[1]) in self._file else None
+        row = self._file.index.table.row(int(match[1])) if match else None
+        return (int(match[1]), self._file.line(row)) if match and row is not None else None
 
     def record_text(self, finding: Finding) -> str | None:
-        return None if finding.instance is None else self._file.record_at(finding.instance, finding.line)
+        row = None if finding.instance is None else self._file.index.table.row(finding.instance)
+        return None if row is None else self._file.record_text(row, finding.line)
 
     def _reading_findings(self) -> list[Finding]:
         return self._file.findings
@@ -56,28 +63,24 @@ class StepSource(Source):
         own = {} if namespace is MIM or level is Level.ARM else {"own": str(namespace)}
         return super()._prefixes(level) | own
 
-    def _map(self) -> Mapped:
-        store = ox.Store()
+    def _pieces(self) -> Iterator[Mapped]:
         is_arm = self._instances.schema.is_arm
-        stores.load(store, slice_of(self._instances, whole_of(self._instances) if is_arm else mapping.whole_reach()))
-        summary = list(stores.triples_of([Section([self._summary()])]))
-        store.extend(summary)
-        return Mapped(summary + (mapping.lift(store) if is_arm else mapping.run(store)), store)
+        found = Slice(self._instances, whole_of(self._instances) if is_arm else mapping.whole_reach())
+        terms = found.terms()
+        for text in found.batches(BATCH_SIZE):
+            store = ox.Store()
+            store.load(text, ox.RdfFormat.TURTLE, lenient=True)
+            yield Mapped(mapping.lift(store) if is_arm else mapping.run(store, terms), store)
 
-    def _summary(self) -> Node:
-        return header.summary(self._instances, self._sha256)
+    def _own_nodes(self) -> list[Node]:
+        return [in_fixed_order(header.summary(self._instances, self._sha256))]
 
-    def _nodes(self, level: Level, infer: bool) -> Iterator[Node]:
-        yield from [self._summary()] if level is Level.MIM else nodes_of(self.arm(infer))
-        if level is not Level.ARM:
-            yield from header.structure(self._instances)
-            yield from self._instances
+    def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node | Callable[[Writer], Iterable[str]]]:
+        self._file.check_references()
+        yield from header.structure(self._instances)
+        yield lambda writer: progress.tracked(
+            Renderer(self._instances, writer, self._typed if with_supertypes else None), len(self._instances)
+        )
 
-    def _load_mim(self, store: ox.Store) -> None:
-        def with_supertypes(number: int) -> Node:
-            node = self._instances.node(number)
-            node.properties[RDF.type] = list(self._instances.layouts[number].classes)
-            return node
-
-        instances = map(with_supertypes, self._file.index.starts)
-        stores.load(store, chain([self._summary()], header.structure(self._instances), instances))
+    def _typed(self, node: Node, row: int) -> Node:
+        return Node(node.subject, node.properties | {RDF.type: list(self._instances.layout(row).classes)})

@@ -10,7 +10,7 @@ from stepgraph.rdf.namespaces import MIM, prefixed
 def context_of(instances: Instances) -> Context:
     if instances.schema.namespace is not MIM:
         return {}
-    slots = (slot for layout in instances.by_layout for part in layout.parts for slot in part.slots)
+    slots = (slot for layout in instances.layouts for slot in layout.slots.values())
     terms = {prefixed(slot.predicate): _definition(slot) for slot in slots}
     return {name: definition for name, definition in sorted(terms.items()) if definition}
 

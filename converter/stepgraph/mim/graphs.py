@@ -6,9 +6,11 @@ from functools import cache
 import pyoxigraph as ox
 
 from stepgraph.express import catalog
+from stepgraph.express.dictionary import Dictionary
+from stepgraph.mim.facts import SchemaFacts
 from stepgraph.mim.layout import Layout, layout_of
 from stepgraph.mim.schema import Schema
-from stepgraph.mim.slices import Reach, SchemaFacts
+from stepgraph.mim.slices import Reach
 from stepgraph.part21.index import Signature
 from stepgraph.rdf.grouping import value_of
 from stepgraph.rdf.namespaces import MIM, RDF, SG, local_name
@@ -16,7 +18,7 @@ from stepgraph.rdf.terms import IRI, Node
 
 
 class MimGraph:
-    def __init__(self, triples: Iterable[ox.Quad], requested: str | None) -> None:
+    def __init__(self, triples: Iterable[ox.Quad], requested: Dictionary | None) -> None:
         self._nodes: dict[str, Node] = {}
         self.has_attributes = False
         stated = None
@@ -28,20 +30,23 @@ class MimGraph:
             if is_mim and isinstance(subject, ox.NamedNode) and not isinstance(value, ox.BlankNode):
                 node = self._nodes.setdefault(subject.value, Node(IRI(subject.value)))
                 node.properties.setdefault(IRI(predicate.value), []).append(value_of(value))
-        self._schema_name = requested or stated
+        self._dictionary = requested or (catalog.bundled(stated) if stated else None)
 
     def supertypes(self) -> Iterator[Node]:
         return (Node(IRI(iri)).add(RDF.type, *layout.classes) for iri, layout in self._layouts().items())
 
     def facts(self, reach: Reach) -> Iterator[Node]:
         layouts = self._layouts()
-        facts = SchemaFacts(reach, layouts.get, is_guess=self._schema_name is None)
+        facts = SchemaFacts(reach.terms, is_guess=self._dictionary is None)
         for iri, layout in layouts.items():
-            yield facts.of_instance(self._nodes[iri], layout)
+            node = self._nodes[iri]
+            links = ((key, each) for key, values in node.properties.items() for each in values if isinstance(each, IRI))
+            rejected = (each for key, each in links if each in layouts and facts.rejects(layout, key, layouts[each]))
+            yield facts.of_instance(node, layout).add(SG.schema_rejects, *rejected)
         yield from facts.of_classes()
 
     def _layouts(self) -> dict[str, Layout]:
-        dictionary = catalog.find(self._schema_name or catalog.BUNDLED[0])
+        dictionary = self._dictionary or catalog.bundled(catalog.BUNDLED[0])
         schema = Schema(dictionary.name, dictionary)
 
         @cache

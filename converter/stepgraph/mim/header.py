@@ -31,7 +31,7 @@ def file_iri(base: str) -> IRI:
 def summary(instances: Instances, sha256: str) -> Node:
     node = Node(file_iri(instances.base)).add(RDF.type, SG.Exchange_file)
     node.add(SG.schema, instances.schema.name).add(SG.sha256, sha256)
-    node.add(SG.instance_count, len(instances.layouts))
+    node.add(SG.instance_count, len(instances))
     for keyword, fields in _FIELDS.items():
         values = next((part.values for part in instances.file.header if part.keyword == keyword), [])
         for field, value in zip(fields, values, strict=False):
@@ -53,8 +53,8 @@ def structure(instances: Instances) -> Iterator[Node]:
         if links:
             entries = ({SG.keyword: file.decode(name), SG.value: file.decode(target)} for name, target in links)
             node.add(predicate, [Node(None, {key: [text] for key, text in entry.items()}) for entry in entries])
-    node.add(SG.signature, *dict.fromkeys(map(file.text, file.index.signatures)))
-    yield node.add(SG.unread_text, *dict.fromkeys(map(file.text, sorted(file.unread))))
+    node.add(SG.signature, *dict.fromkeys(map(file.excerpt, file.index.signatures)))
+    yield node.add(SG.unread_text, *dict.fromkeys(map(file.excerpt, sorted(file.unread))))
     for number, address in file.external.items():
         yield Node(instance(number)).add(SG.external_reference, address.strip("<>"))
     yield from _scopes(instances)
@@ -68,7 +68,7 @@ def _data_sections(instances: Instances) -> list[Term]:
     file = instances.file
     starts = list(file.data_sections)
     members: list[list[Term]] = [[] for _ in starts]
-    for number, start in file.index.starts.items():
+    for number, start in zip(file.index.table.numbers, file.index.table.starts, strict=True):
         members[max(0, bisect_right(starts, start) - 1)].append(instances.values.instance(number))
     return [
         _statement(instances, parts[0] if parts else Part("data", [])).add(SG.member, *own)
@@ -80,7 +80,7 @@ def _scopes(instances: Instances) -> Iterator[Node]:
     """Edition 1's &SCOPE: the instances that each one owns."""
     index, instance = instances.file.index, instances.values.instance
     if index.scopes:
-        numbers, starts = list(index.starts), list(index.starts.values())
+        numbers, starts = index.table.numbers, index.table.starts
         for owner, span in index.scopes.items():
             if inside := numbers[bisect_right(starts, span.start) : bisect_right(starts, span.end - 1)]:
                 yield Node(instance(owner)).add(SG.scope, *map(instance, inside))

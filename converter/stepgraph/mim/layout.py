@@ -47,6 +47,8 @@ class PartLayout:
 @dataclass(frozen=True, slots=True, eq=False)
 class Layout:
     parts: tuple[PartLayout, ...]
+    slots: dict[IRI, Slot]
+    """Those of all parts, by predicate."""
     leaves: tuple[IRI, ...]
     """The classes that an export states; the others follow from the schema."""
     classes: tuple[IRI, ...]
@@ -76,6 +78,7 @@ def layout_of(schema: Schema, signature: Signature, sample: list[Part] | None = 
     namespace = schema.namespace
     return Layout(
         parts,
+        {slot.predicate: slot for part in parts for slot in part.slots},
         tuple(namespace[name] for name in leaves),
         tuple(namespace[name] for name in entities if name not in absent),
         frozenset(entities),

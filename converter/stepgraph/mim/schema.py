@@ -1,8 +1,9 @@
 """Which dictionary a file is read by. The header picks it, and the records decide where the header does not."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import count, product
 
 from stepgraph.express import catalog
 from stepgraph.express.dictionary import Dictionary
@@ -41,10 +42,9 @@ class Schema:
                 yield from (each for each in others if each.is_mim)
 
 
-def choose(file: ExchangeFile, requested: str | None = None) -> Schema:
+def choose(file: ExchangeFile, requested: Dictionary | None = None) -> Schema:
     if requested:
-        dictionary = catalog.find(requested)
-        return Schema(dictionary.name, dictionary)
+        return Schema(requested.name, requested)
     identifiers = file.schema_identifiers
     if declared := [name for identifier in identifiers for name in catalog.declared_by(identifier)]:
         name = declared[0] if len(declared) == 1 else _best_fit(file, declared)[0]
@@ -67,13 +67,14 @@ def _guess(file: ExchangeFile, identifiers: list[str]) -> Schema:
 
 def _best_fit(file: ExchangeFile, names: list[str]) -> tuple[str, float]:
     """The first of the dictionaries that know the most records. One record stands for all of its signature."""
-    groups = {each: numbers for each, numbers in file.index.by_signature.items() if not is_user_defined(each)}
-    samples = [(signature, file.peek(numbers[0]), len(numbers)) for signature, numbers in groups.items()]
-    total = sum(map(len, groups.values()))
+    counts = Counter(file.index.table.kinds)
+    every = zip(file.index.kinds, file.samples, map(counts.__getitem__, count()), strict=False)
+    samples = [(signature, sample, size) for signature, sample, size in every if not is_user_defined(signature)]
+    total = sum(size for _, _, size in samples)
     best = names[0], 0.0
     for name in dict.fromkeys(names):
         dictionary = catalog.bundled(name)
-        known = sum(count for signature, sample, count in samples if fitting_names(dictionary, signature, sample))
+        known = sum(size for signature, sample, size in samples if fitting_names(dictionary, signature, sample))
         if known == total:
             return name, 1.0
         if known / total > best[1]:

@@ -1,26 +1,20 @@
-"""The part of a file that some queries can reach, with the facts of the schema that they may ask for.
+"""The part of a file that some queries can reach, as Turtle."""
 
-Besides its attributes and all its supertypes, an instance of a slice has:
-
-    sg:entity          its own classes, each with sg:has_attribute for the names of its attributes
-    sg:instance_name   the value of its attribute called name
-    sg:derives         each inherited attribute that its class derives, and that the file therefore leaves out
-    sg:schema_rejects  each instance that it refers to against its schema
-"""
-
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from stepgraph.mim.facts import SchemaFacts
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.layout import Layout
-from stepgraph.rdf.namespaces import RDF, SG
-from stepgraph.rdf.terms import IRI, Node, Term
+from stepgraph.mim.stencils import Renderer
+from stepgraph.rdf.namespaces import DATA_PREFIXES, SG
+from stepgraph.rdf.terms import Node
+from stepgraph.rdf.turtle import TurtleWriter
 
 
 @dataclass(frozen=True, slots=True)
 class Reach:
-    roots: frozenset[str] = frozenset()
-    """The classes whose every instance is wanted."""
+    roots: frozenset[tuple[str, str]] = frozenset()
+    """The classes whose every instance is wanted, each with a string without which the file cannot match."""
     terms: frozenset[str] = frozenset()
     """The classes and attributes that are named. Each attribute is followed from every instance of the slice."""
 
@@ -29,93 +23,80 @@ class Reach:
 
 
 def whole_of(instances: Instances) -> Reach:
-    classes = frozenset(each for layout in instances.by_layout for each in layout.classes)
-    slots = (slot for layout in instances.by_layout for part in layout.parts for slot in part.slots)
-    return Reach(classes, classes | {slot.predicate for slot in slots})
+    classes = frozenset(each for layout in instances.layouts for each in layout.classes)
+    return Reach(
+        frozenset((each, "") for each in classes),
+        classes | {predicate for layout in instances.layouts for predicate in layout.slots},
+    )
 
 
-def slice_of(instances: Instances, reach: Reach) -> Iterator[Node]:
-    stem = instances.base + "i"
-
-    def number_of(iri: str) -> int:
-        return int(iri[len(stem) :]) if iri.startswith(stem) and iri[len(stem) :].isdigit() else -1
-
-    facts = SchemaFacts(reach, lambda iri: instances.layouts.get(number_of(iri)), instances.schema.is_guess)
-    pending = [
-        number
-        for layout, numbers in instances.by_layout.items()
-        if not reach.roots.isdisjoint(layout.classes)
-        for number in numbers
-    ]
-    seen = set(pending)
-    while pending:
-        number = pending.pop()
-        whole = instances.node(number)
-        node = Node(whole.subject, {key: values for key, values in whole.properties.items() if key in reach.terms})
-        for target in map(number_of, iris_in(node)):
-            if target not in seen and target in instances.layouts:
-                seen.add(target)
-                pending.append(target)
-        node.properties |= facts.of_instance(whole, instances.layouts[number]).properties
-        yield node
-    yield from facts.of_classes()
-
-
-def _names(node: Node) -> list[str]:
-    """At most one: where two supertypes declare a name, the first that is not empty."""
-    names = [values[0] for key, values in node.properties.items() if key.endswith(".name") and type(values[0]) is str]
-    return sorted(names, key=lambda name: not name)[:1]
-
-
-def iris_in(term: Term) -> Iterator[IRI]:
-    if isinstance(term, IRI):
-        yield term
-    elif isinstance(term, list):
-        for member in term:
-            yield from iris_in(member)
-    elif isinstance(term, Node):
-        for values in term.properties.values():
-            yield from iris_in(values)
-
-
-class SchemaFacts:
-    def __init__(self, reach: Reach, layout_at: Callable[[str], Layout | None], is_guess: bool) -> None:
+class Slice:
+    def __init__(self, instances: Instances, reach: Reach) -> None:
+        self._instances = instances
         self._terms = reach.terms
-        self._layout_at = layout_at
-        self._is_guess = is_guess
-        self._common: dict[Layout, Node] = {}
-        self._admitted: dict[tuple[Layout, str, Layout], bool] = {}
+        self._facts = SchemaFacts(reach.terms, instances.schema.is_guess)
+        self._writer = TurtleWriter({"": instances.base} | DATA_PREFIXES)
+        self._texts: dict[int, str] = {}
+        self._leaders: dict[int, int] = {}
+        """A union-find forest over the rows that refer to one another."""
+        present = {each for layout in instances.layouts for each in layout.classes}
+        roots = {root for root, text in reach.roots if root in present and instances.file.may_hold(text)}
+        kinds = {kind for kind, layout in enumerate(instances.layouts) if not roots.isdisjoint(layout.classes)}
+        self._collect(list(instances.file.index.table.rows_of(kinds)))
 
-    def of_instance(self, node: Node, layout: Layout) -> Node:
-        if layout not in self._common:
-            self._common[layout] = self._of_layout(layout)
-        facts = Node(node.subject, dict(self._common[layout].properties))
-        if not self._is_guess:  # a schema that the file does not claim has no say
-            facts.add(SG.schema_rejects, *self._rejected(node, layout))
-        return facts.add(SG.instance_name, *_names(node))
+    def __len__(self) -> int:
+        return len(self._texts)
 
-    def of_classes(self) -> Iterable[Node]:
-        names: dict[IRI, set[str]] = {}
-        for layout in self._common:
-            for leaf in layout.leaves:
-                names.setdefault(leaf, set()).update(layout.attribute_names(leaf))
-        return [Node(leaf).add(SG.has_attribute, *own) for leaf, own in names.items() if own]
+    def terms(self) -> set[str]:
+        """The classes and predicates that it may use."""
+        layouts = set(map(self._instances.layout, self._texts))
+        return {SG.entity, SG.derives, *(term for layout in layouts for term in (*layout.classes, *layout.slots))}
 
-    def _of_layout(self, layout: Layout) -> Node:
-        derived = (slot.predicate for part in layout.parts for slot in part.slots if slot.attribute.derived)
-        facts = Node(None).add(RDF.type, *self._named(layout.classes)).add(SG.entity, *layout.leaves)
-        return facts.add(SG.derives, *self._named(derived))
+    def batches(self, size: int) -> Iterator[str]:
+        """Documents of about `size` instances. No link leads from one to another, so each can be mapped alone."""
+        components: dict[int, list[int]] = {}
+        for row in sorted(self._texts):
+            components.setdefault(self._leader(row), []).append(row)
+        opening = self._writer.opening() + "".join(map(self._writer.node, self._facts.of_classes()))
+        batch: list[int] = []
+        for rows in components.values():
+            if len(batch) >= size:
+                yield opening + "".join(map(self._texts.__getitem__, batch))
+                batch = []
+            batch += rows
+        yield opening + "".join(map(self._texts.__getitem__, batch))
 
-    def _named(self, terms: Iterable[IRI]) -> list[IRI]:
-        return [each for each in terms if each in self._terms]
+    def _collect(self, pending: list[int]) -> None:
+        instances, table, leaders = self._instances, self._instances.file.index.table, self._leaders
+        renderer = Renderer(instances, self._writer, self._view)
+        leaders.update(zip(pending, pending, strict=True))
+        while pending:
+            row = pending.pop()
+            text, links = renderer.with_links(row)
+            layout, leader, dangling = instances.layout(row), self._leader(row), []
+            for attribute, number in links:
+                if (target := table.row(number)) is None:
+                    dangling.append(number)
+                    continue
+                if target in leaders:
+                    leaders[self._leader(target)] = leader
+                else:
+                    leaders[target] = leader
+                    pending.append(target)
+                if self._facts.rejects(layout, attribute, instances.layout(target)):
+                    subject, value = map(instances.values.instance, (table.numbers[row], number))
+                    text += self._writer.node(Node(subject).add(SG.schema_rejects, value))
+            if dangling:
+                instances.file.report_dangling(row, dangling)
+            self._texts[row] = text
 
-    def _rejected(self, node: Node, layout: Layout) -> list[IRI]:
-        rejected = []
-        for slot in (slot for part in layout.parts for slot in part.slots if slot.predicate in self._terms):
-            for value in node.properties.get(slot.predicate, ()):
-                if isinstance(value, IRI) and (target := self._layout_at(value)):
-                    if (key := (layout, slot.predicate, target)) not in self._admitted:
-                        self._admitted[key] = slot.admits(target)
-                    if not self._admitted[key]:
-                        rejected.append(value)
-        return rejected
+    def _view(self, whole: Node, row: int) -> Node:
+        named = {key: values for key, values in whole.properties.items() if key in self._terms}
+        return Node(whole.subject, named | self._facts.of_instance(whole, self._instances.layout(row)).properties)
+
+    def _leader(self, row: int) -> int:
+        leaders = self._leaders
+        while (above := leaders[row]) != row:
+            leaders[row] = leaders[above]
+            row = leaders[row]
+        return row

@@ -31,6 +31,10 @@ class ValueConverter:
     def instance(self, number: int) -> IRI:
         return IRI(f"{self._instance}{number:d}")
 
+    def number(self, iri: str) -> int | None:
+        digits = iri.removeprefix(self._instance)
+        return int(digits) if digits.isdigit() else None
+
     def convert(self, value: Value, domain: Domain | None = None, dictionary: Dictionary | None = None) -> Term:
         """Without a domain, nothing is known of the value."""
         if domain is not None and not _fits(value, domain):

@@ -17,6 +17,7 @@ _WIDE_STARTS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRINGS = re.compile(rb"(" + STRING + rb")|" + COMMENT)
+_BLOCK_BYTES = 1 << 20
 _SAMPLE_BYTES = 50_000
 
 
@@ -115,7 +116,8 @@ def _guess(strings: list[bytes]) -> str:
 
 
 def _fits(text: bytes, encoding: str) -> bool:
+    blocks = (text[start : start + _BLOCK_BYTES] for start in range(0, len(text), _BLOCK_BYTES))
     try:
-        return text.isascii() or bool(text.decode(encoding))
+        return text.isascii() or all(codecs.iterdecode(blocks, encoding))
     except UnicodeError:
         return False

@@ -1,40 +1,43 @@
 """An exchange structure: its records, parsed when asked for, and the faults met on the way."""
 
 import re
-from array import array
-from bisect import bisect_right
 from functools import cached_property
-from itertools import accumulate
 
 from stepgraph.errors import FormatError
 from stepgraph.findings import Finding, Severity
 from stepgraph.part21 import encoding as encodings
 from stepgraph.part21 import recognition
-from stepgraph.part21.index import Span, UnreadableError, body_of, scan
+from stepgraph.part21.index import UnreadableError, body_of, scan
+from stepgraph.part21.lines import Unbroken
 from stepgraph.part21.records import RecordParser, RecordSyntaxError
 from stepgraph.part21.syntax import without_text
+from stepgraph.part21.table import Span
 from stepgraph.part21.values import Part
 
-_NUMBER = re.compile(rb"#([0-9]{1,18})")
+_NUMBER = re.compile(rb"#([0-9]{1,40})")
+_ROWS_AT_ONCE = 50_000
 
 
 class ExchangeFile:
-    """
+    """An instance is asked for by its row in `index.table`.
+
     >>> file = ExchangeFile(b"ISO-10303-21;HEADER;ENDSEC;DATA;#1=BOLT('M8',(#1,2.5));ENDSEC;END-ISO-10303-21;", "a.stp")
-    >>> file.parts(1)
+    >>> file.parts(0)
     [Part(keyword='bolt', values=['M8', [#1, 2.5]])]
     """
 
     def __init__(self, data: bytes, name: str, encoding: str | None = None) -> None:
         self.name = name
-        self._data, known_encoding = encodings.to_narrow(data, name, encoding)
-        self._text = self._data.translate(None, b"\r\n")
+        data, known_encoding = encodings.to_narrow(data, name, encoding)
+        unbroken = Unbroken(data)
+        self.text, self._line_at = unbroken.text, unbroken.line_at
+        """The file without its line breaks. All offsets are into this."""
         self._findings: dict[tuple[str, int | None, int | None], Finding] = {}
-        start = recognition.START.match(self._text)
+        start = recognition.START.match(self.text)
         if start is None:
-            raise FormatError(recognition.refusal(self._data), file=name, line=1 if self._text.strip() else None)
+            raise FormatError(recognition.refusal(data), file=name, line=1 if self.text.strip() else None)
         try:
-            self.index = scan(self._text, start.end())
+            self.index = scan(self.text, start.end())
         except UnreadableError as error:
             raise FormatError(error.cause, file=name, line=self._line_at(error.offset)) from None
         self._encoding = self._choose_encoding(known_encoding)
@@ -43,7 +46,7 @@ class ExchangeFile:
         """Text outside the instances that could not be read. It is kept as it stands."""
         self.header = self._parse_statements(self.index.header)
         self.data_sections = {
-            span.start: self._parse_statements([span]) if b"(" in self._text[slice(*span)] else []
+            span.start: self._parse_statements([span]) if b"(" in self.text[slice(*span)] else []
             for span in self.index.data_sections
         }
         self.external = {
@@ -63,66 +66,82 @@ class ExchangeFile:
         listed = (each for value in named for each in (value if isinstance(value, list) else [value]))
         return [each for each in listed if isinstance(each, str) and each.strip()]
 
-    def __contains__(self, number: int) -> bool:
-        return number in self.index.starts
-
-    def parts(self, number: int) -> list[Part] | None:
+    def parts(self, row: int) -> list[Part] | None:
         """The values of an instance, or None if its record cannot be parsed."""
-        span = self.index.span(self._text, number)
-        return self._parse(body_of(self._text[span.start : span.end]), span.start, number)
+        span = self.index.table.span(row)
+        return self._parse(body_of(self.text[span.start : span.end]), span.start, self.index.table.numbers[row])
 
-    def peek(self, number: int) -> list[Part] | None:
+    def try_parse(self, record: bytes) -> list[Part] | None:
         """Like `parts`, but no fault is reported."""
         try:
-            return self._parser.parse(body_of(self._text[slice(*self.index.span(self._text, number))]))
+            return self._parser.parse(body_of(record))
         except RecordSyntaxError:
             return None
 
-    def line(self, number: int) -> int:
-        return self._line_at(self.index.starts[number])
+    @cached_property
+    def samples(self) -> list[list[Part] | None]:
+        """The first record of each kind."""
+        table = self.index.table
+        rows = dict(zip(reversed(table.kinds), reversed(range(len(table))), strict=True))
+        return [self.try_parse(self.text[slice(*table.span(rows[kind]))]) for kind in range(len(rows))]
 
-    def record_text(self, number: int) -> str:
-        return self.text(self.index.span(self._text, number))
+    def may_hold(self, string: str) -> bool:
+        """Whether some value may be this string of letters, digits and spaces. Escapes can spell any."""
+        return string.encode() in self.text or self._has_escapes
 
-    def record_at(self, number: int, line: int | None) -> str:
+    @cached_property
+    def _has_escapes(self) -> bool:
+        return b"\\" in self.text and (b"\\X" in self.text or b"\\P" in self.text)
+
+    def line(self, row: int) -> int:
+        return self._line_at(self.index.table.starts[row])
+
+    def record_text(self, row: int, line: int | None = None) -> str:
         """Where an id is defined twice, the definition on that line."""
+        number = self.index.table.numbers[row]
         repeats = (span for each, span in self.index.duplicates if each == number and self._line_at(span.start) == line)
-        return self.text(next(repeats, None) or self.index.span(self._text, number))
+        return self.excerpt((next(repeats, None) if line else None) or self.index.table.span(row))
 
-    def text(self, span: Span) -> str:
-        return self.decode(self._text[span.start : span.end]).strip()
+    def excerpt(self, span: Span) -> str:
+        return self.decode(self.text[span.start : span.end]).strip()
 
     def decode(self, text: bytes) -> str:
         return self._encoding.decode(text)
 
-    def report(self, rule: str, severity: Severity, message: str, number: int | None = None) -> None:
-        self._report(rule, severity, message, number, None if number is None else self.index.starts[number])
+    def report(self, rule: str, severity: Severity, message: str, row: int | None = None) -> None:
+        table = self.index.table
+        place = (None, None) if row is None else (table.numbers[row], table.starts[row])
+        self._report(rule, severity, message, *place)
 
-    def report_dangling(self, number: int, targets: list[int]) -> None:
+    def report_dangling(self, row: int, targets: list[int]) -> None:
         if missing := [f"#{int(each)}" for each in dict.fromkeys(targets) if not self._is_defined(each)]:
             listed = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
             message = f"refers to {listed}, which the file does not define"
-            self.report("part21.dangling-reference", Severity.VIOLATION, message, number)
+            self.report("part21.dangling-reference", Severity.VIOLATION, message, row)
 
     def check_references(self) -> None:
         """Look for dangling references in the whole file, without parsing it."""
-        mentioned = {int(digits) for digits in set(_NUMBER.findall(self._text))}
-        if all(map(self._is_defined, mentioned)):
-            return
-        # Only now is it worth telling references from numbers in strings and comments.
-        for number in self.index.starts.keys() - self.index.malformed.keys():
-            record = without_text(self._text[slice(*self.index.span(self._text, number))])
-            self.report_dangling(number, [int(digits) for digits in _NUMBER.findall(record)])
+        table = self.index.table
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            rows = range(first, min(first + _ROWS_AT_ONCE, len(table)))
+            mentioned = set(map(int, set(_NUMBER.findall(self.text, table.starts[first], table.span(rows[-1]).end))))
+            if all(map(self._is_defined, mentioned.difference(table.numbers[first : rows.stop]))):
+                continue
+            # Only now is it worth telling references from numbers in strings and comments.
+            for row in rows:
+                if table.numbers[row] not in self.index.malformed:
+                    record = without_text(self.text[slice(*table.span(row))])
+                    self.report_dangling(row, [int(digits) for digits in _NUMBER.findall(record)])
 
     def _is_defined(self, number: int) -> bool:
-        return number in self.index.starts or number in self.external
+        return self.index.table.row(number) is not None or number in self.external
 
     def _choose_encoding(self, known: str | None) -> encodings.Encoding:
         if known:
-            if (offset := encodings.first_misfit(self._text, known)) is not None:
+            if (offset := encodings.first_misfit(self.text, known)) is not None:
                 raise FormatError(f"this string is not valid {known}", file=self.name, line=self._line_at(offset))
             return encodings.Encoding(known)
-        encoding = encodings.detect(self._text)
+        encoding = encodings.detect(self.text)
         if encoding.guessed_at is not None:
             message = f"text that is not UTF-8 was read as {encoding.name}, a guess; --encoding overrides it"
             self._report("part21.encoding", Severity.WARNING, message, None, encoding.guessed_at)
@@ -131,7 +150,7 @@ class ExchangeFile:
     def _parse_statements(self, spans: list[Span]) -> list[Part]:
         parts = []
         for span in spans:
-            if parsed := self._parse(self._text[span.start : span.end], span.start, None):
+            if parsed := self._parse(self.text[span.start : span.end], span.start, None):
                 parts += parsed
             else:
                 self.unread.append(span)
@@ -150,15 +169,16 @@ class ExchangeFile:
 
     def _report_scan(self) -> None:
         for number, span in self.index.duplicates:
-            message = f"#{number} is already defined at line {self.line(number)}; the first definition is used"
+            line = self.line(self.index.table.row(number) or 0)
+            message = f"#{number} is already defined at line {line}; the first definition is used"
             self._report("part21.duplicate-id", Severity.VIOLATION, message, number, span.start)
         for number, span in self.index.malformed.items():
-            if self.parts(number) is not None:
+            if self._parse(body_of(self.text[span.start : span.end]), span.start, number) is not None:
                 message = "the record does not end with ';'"
                 self._report("part21.syntax", Severity.VIOLATION, message, number, span.start)
         for span in self.index.stray:
-            shown = self.text(span)[:60]
-            if span.end == len(self._text):
+            shown = self.excerpt(span)[:60]
+            if span.end == len(self.text):
                 message = f"text after 'END-ISO-10303-21;' was not read: {shown}"
                 self._report("part21.trailing-text", Severity.WARNING, message, None, span.start)
             else:
@@ -168,10 +188,3 @@ class ExchangeFile:
         if (key := (rule, number, offset)) not in self._findings:
             line = None if offset is None else self._line_at(offset)
             self._findings[key] = Finding(rule, severity, message, number, line)
-
-    def _line_at(self, offset: int) -> int:
-        return bisect_right(self._line_ends, offset) + 1
-
-    @cached_property
-    def _line_ends(self) -> "array[int]":
-        return array("Q", accumulate(map(len, self._data.splitlines())))

@@ -1,8 +1,11 @@
 """One pass over a file that finds its sections and records, and parses no values (ISO 10303-21, clauses 8 to 11)."""
 
 import re
+from array import array
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import compress, count, islice, repeat, takewhile
+from operator import attrgetter, itemgetter, sub
 from typing import NamedTuple
 
 from stepgraph.part21.syntax import (
@@ -15,12 +18,13 @@ from stepgraph.part21.syntax import (
     without_comments,
     without_text,
 )
+from stepgraph.part21.table import RecordTable, Span
 
 # A string must be followed by a delimiter and '=' may not occur: so a stray apostrophe or a lost semicolon
 # spoils one record and not all those after it.
-_BODY = rb"(?:[^';/=]++|" + STRING + rb"(?=\s*[,)/])|" + COMMENT + rb")*+;"
-_NUMBER = rb"#([0-9]{1,18})\s*=\s*"
-_PLAIN_INSTANCE = re.compile(GAP + _NUMBER + rb"(" + KEYWORD + rb"|)\s*\(" + _BODY + rb"|")
+_BODY = rb"[^';/=]*+(?:(?:" + STRING + rb"(?=\s*+[,)/])|" + COMMENT + rb")[^';/=]*+)*+;"
+_NUMBER = rb"#([0-9]{1,18}+)\s*+=\s*+"
+_PLAIN_INSTANCE = re.compile(GAP + rb"()" + _NUMBER + rb"(" + KEYWORD + rb"|)\s*\(" + _BODY + rb"|")
 _STATEMENT = re.compile(rb"(?:(?:[^';/=]++|" + COMMENT + rb")*+=)?" + _BODY)
 _INSTANCE_START = re.compile(_NUMBER + rb"(" + KEYWORD + rb"|)")
 _LINK = re.compile(rb"(<[^<>]*>|[#@][0-9]{1,18})" + GAP + rb"=((?:[^';<]++|<[^<>]*>|" + STRING + rb")*+);")
@@ -33,13 +37,10 @@ _NEXT_STATEMENT = re.compile(
     _NUMBER + rb"[A-Za-z(!&]|ENDSEC\s*;|END-ISO-10303-21|FILE_(?:NAME|SCHEMA|DESCRIPTION)\s*\(", re.IGNORECASE
 )
 _PART_KEYWORD = re.compile(rb"(?:=\s*\(|^\s*\(|\))\s*(" + KEYWORD + rb")\s*(?=\()")
+_NUMBERS = re.compile(rb"[#.][0-9]+")
 _GAP = re.compile(GAP)
+_RECORDS_AT_ONCE = 10_000
 _ALL_BUT_PARENTHESES = bytes(set(range(256)) - set(b"()"))
-
-
-class Span(NamedTuple):
-    start: int
-    end: int
 
 
 class Signature(NamedTuple):
@@ -65,9 +66,9 @@ class UnreadableError(Exception):
 class Index:
     """Offsets are into the text without its line breaks."""
 
-    starts: dict[int, int] = field(default_factory=dict)
-    """Where each instance starts, in the order of the file."""
-    by_signature: dict[Signature, list[int]] = field(default_factory=dict)
+    table: RecordTable = field(default_factory=RecordTable)
+    kinds: list[Signature] = field(default_factory=list)
+    """What each kind in the table stands for."""
     header: list[Span] = field(default_factory=list)
     data_sections: list[Span] = field(default_factory=list)
     anchors: list[Link] = field(default_factory=list)
@@ -80,25 +81,12 @@ class Index:
     stray: list[Span] = field(default_factory=list)
     """Text that is no statement at all."""
 
-    def span(self, text: bytes, number: int) -> Span:
-        if number in self.malformed:
-            return self.malformed[number]
-        start = self.starts[number]
-        match = _STATEMENT.match(text, _body_start(text, start))
-        assert match is not None  # the scan has matched it
-        return Span(start, match.end())
-
 
 def body_of(record: bytes) -> bytes:
     """A record without the `#12=` before its entity name."""
     record = without_comments(record)
     scope = _END_OF_SCOPE.match(record)
     return record[scope.start(1) :] if scope else record.partition(b"=")[2]
-
-
-def _body_start(text: bytes, start: int) -> int:
-    scope = _END_OF_SCOPE.match(text, start)
-    return scope.start(1) if scope else start
 
 
 def scan(text: bytes, start: int) -> Index:
@@ -110,8 +98,10 @@ class _Scanner:
     def __init__(self, text: bytes) -> None:
         self._text = text
         self._index = Index()
-        self._by_keyword: defaultdict[bytes, list[int]] = defaultdict(list)
+        self._kinds: defaultdict[bytes, int] = defaultdict(count().__next__)
+        """By keyword, as it is spelled. Complex records have an empty one until their parts are looked at."""
         self._section = b"HEADER"
+        self._malformed: list[tuple[int, Span]] = []
         self._open_scopes: list[tuple[int, int]] = []
 
     def scan(self, position: int) -> Index:
@@ -123,22 +113,28 @@ class _Scanner:
         if self._open_scopes:
             raise UnreadableError("this &SCOPE has no ENDSCOPE", self._open_scopes[-1][1])
         self._scan_trailer(end.end())
-        self._group_by_signature()
+        index = self._index
+        index.duplicates = index.table.close()
+        repeated = {span for _, span in index.duplicates}
+        index.malformed = {number: span for number, span in self._malformed if span not in repeated}
+        self._settle_kinds()
         return self._index
 
     def _scan_plain_instances(self, position: int) -> int:
-        """The loop that meets nearly every record. It stops at the first statement of another kind."""
-        starts, by_keyword, long = self._index.starts, self._by_keyword, 2 * MAX_NESTING
-        for match in _PLAIN_INSTANCE.finditer(self._text, position):
-            digits, keyword = match.groups()
-            if digits is None:
-                break
-            number, start, position = int(digits), match.start(1) - 1, match.end()
-            if position - start > long or number in starts:
-                self._add_instance(number, keyword, Span(start, position))
-            else:
-                starts[number] = start
-                by_keyword[keyword].append(number)
+        """Nearly every record is met here, by loops that run in C. It stops at a statement of another kind."""
+        table, text = self._index.table, self._text
+        plain = takewhile(attrgetter("lastindex"), _PLAIN_INSTANCE.finditer(text, position))
+        while matches := list(islice(plain, _RECORDS_AT_ONCE)):
+            starts, ends = list(map(re.Match.start, matches, repeat(1))), list(map(re.Match.end, matches))
+            lengths = list(map(sub, ends, starts))
+            for place in compress(count(), map((2 * MAX_NESTING).__lt__, lengths)):
+                if lengths[place] > MAX_RECORD_BYTES or text.count(b"(", starts[place], ends[place]) > MAX_NESTING:
+                    self._check_limits(Span(starts[place], ends[place]))
+            table.numbers.fromlist(list(map(int, map(itemgetter(2), matches))))
+            table.kinds.fromlist(list(map(self._kinds.__getitem__, map(itemgetter(3), matches))))
+            table.starts.fromlist(starts)
+            table.lengths.fromlist(lengths)
+            position = ends[-1]
         return position
 
     def _scan_statement(self, start: int) -> int:
@@ -192,18 +188,14 @@ class _Scanner:
         span = Span(start, min(following.start(), statement_end or len(self._text)))
         if instance is None:
             self._index.stray.append(span)
-        elif self._add_instance(int(instance[1]), instance[2], span):
-            self._index.malformed[int(instance[1])] = span
+        else:
+            self._add_instance(int(instance[1]), instance[2], span)
+            self._malformed.append((int(instance[1]), span))
         return span.end
 
-    def _add_instance(self, number: int, keyword: bytes, span: Span) -> bool:
+    def _add_instance(self, number: int, keyword: bytes, span: Span) -> None:
         self._check_limits(span)
-        if number in self._index.starts:
-            self._index.duplicates.append((number, span))
-            return False
-        self._index.starts[number] = span.start
-        self._by_keyword[keyword].append(number)
-        return True
+        self._index.table.append(number, span, self._kinds[keyword])
 
     def _check_limits(self, span: Span) -> None:
         if span.end - span.start > MAX_RECORD_BYTES:
@@ -226,14 +218,22 @@ class _Scanner:
         if without_comments(self._text[position:]).strip(b" \t\f\0\x1a"):
             self._index.stray.append(Span(position, len(self._text)))
 
-    def _group_by_signature(self) -> None:
-        groups = self._index.by_signature
-        for number in self._by_keyword.pop(b"", ()):
-            record = self._text[slice(*self._index.span(self._text, number))]
-            keywords = _PART_KEYWORD.findall(without_text(body_of(record)))
-            groups.setdefault(Signature(tuple(each.decode().lower() for each in keywords), True), []).append(number)
-        for keyword, numbers in self._by_keyword.items():
-            groups.setdefault(Signature((keyword.decode().lower(),), False), []).extend(numbers)
+    def _settle_kinds(self) -> None:
+        """One kind for each signature that some record has, however its keywords are spelled."""
+        table, spellings = self._index.table, list(self._kinds)
+        settled: defaultdict[Signature, int] = defaultdict(count().__next__)
+        complex_rows = list(table.rows_of({self._kinds[b""]}))
+        simple = [kind for kind in sorted(set(table.kinds)) if spellings[kind]]
+        kinds = {kind: settled[Signature((spellings[kind].decode().lower(),), False)] for kind in simple}
+        table.kinds = array("I", map(kinds.get, table.kinds, repeat(0)))
+        by_outline: dict[bytes, int] = {}
+        for row in complex_rows:
+            record = self._text[slice(*table.span(row))]
+            if (outline := _NUMBERS.sub(b"#", record)) not in by_outline:
+                keywords = _PART_KEYWORD.findall(without_text(body_of(record)))
+                by_outline[outline] = settled[Signature(tuple(each.decode().lower() for each in keywords), True)]
+            table.kinds[row] = by_outline[outline]
+        self._index.kinds = list(settled)
 
 
 def _nests_too_deeply(record: bytes) -> bool:

@@ -10,12 +10,12 @@ MAX_NESTING = 64
 MAX_RECORD_BYTES = 128 << 20
 
 COMMENT = rb"/\*.*?\*/"
-GAP = rb"(?:\s++|" + COMMENT + rb")*+"
+GAP = rb"\s*+(?:" + COMMENT + rb"\s*+)*+"
 KEYWORD = rb"!?[A-Za-z_][A-Za-z0-9_-]*+"
 
 # The apostrophe in \S\' does not end a string (6.4.3.2), so every directive has to be passed whole.
 # Some writers double that apostrophe all the same.
-STRING = rb"'(?:[^'\\]++|''|\\(?:S\\(?:''(?!\s*[,)'/])|.)|P[A-I]\\|X[024]?\\|\\)?)*+'"
+STRING = rb"'[^'\\]*+(?:(?:''|\\(?:S\\(?:''(?!\s*[,)'/])|.)|P[A-I]\\|X[024]?\\|\\)?)[^'\\]*+)*+'"
 
 _STRING_OR_COMMENT = re.compile(rb"(" + STRING + rb")|" + COMMENT)
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import pyoxigraph as ox
@@ -25,6 +26,13 @@ def nodes_of(triples: Iterable[ox.Triple | ox.Quad]) -> Iterator[Node]:
     return _Grouper(triples).nodes()
 
 
+def in_fixed_order(node: Node) -> Node:
+    """The node as it would come out of its triples."""
+    predicates = _in_order(tuple(node.properties))
+    return Node(node.subject, {each: sorted(node.properties[each], key=_value_order) for each in predicates})
+
+
+@lru_cache(maxsize=1 << 14)
 def natural(text: str) -> str:
     """A sort key that puts i9 before i10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(20), text)
@@ -58,53 +66,56 @@ def usual_case(tag: str) -> str:
     return re.sub(r"^([a-z]{2,3})-([a-z]{2})$", lambda match: f"{match[1]}-{match[2].upper()}", tag)
 
 
-def _order(value: _Value) -> tuple[str, str]:
+def _value_order(value: Term) -> tuple[str, str]:
     return type(value).__name__, natural(value) if isinstance(value, IRI | Blank) else str(value)
+
+
+@lru_cache(maxsize=4096)
+def _in_order(predicates: tuple[str, ...]) -> list[IRI]:
+    return sorted(map(IRI, predicates), key=lambda each: (_LEADING.get(each, 4), natural(each)))
 
 
 class _Grouper:
     def __init__(self, triples: Iterable[ox.Triple | ox.Quad]) -> None:
-        self._pending: dict[Any, dict[str, dict[Any, None]]] = {}
-        self._uses: Counter[Any] = Counter()
-        for triple in triples:
-            values, value = (
-                self._pending.setdefault(triple.subject, {}).setdefault(triple.predicate.value, {}),
-                triple.object,
-            )
-            if isinstance(value, ox.BlankNode) and value not in values:
+        self._pending: dict[Any, dict[str, list[_Value]]] = {}
+        """By subject. An IRI has a colon and a blank node's label has none, so that they never compare equal."""
+        self._uses: Counter[str] = Counter()
+        converted = lru_cache(maxsize=None)(value_of)
+        for triple in dict.fromkeys(triples):
+            subject, value = converted(triple.subject), converted(triple.object)
+            properties = self._pending.get(subject) or self._pending.setdefault(subject, {})
+            properties.setdefault(triple.predicate.value, []).append(value)
+            if type(value) is Blank:
                 self._uses[value] += 1
-            values[value] = None
 
     def nodes(self) -> Iterator[Node]:
         # Those used once come last: any that is left by then is part of a cycle, or nested too deeply.
-        for subject in sorted(self._pending, key=lambda each: (self._uses[each] == 1, natural(each.value))):
+        for subject in sorted(self._pending, key=lambda each: (self._uses.get(each) == 1, natural(each))):
             if subject in self._pending:
-                name = IRI(subject.value) if isinstance(subject, ox.NamedNode) else Blank(subject.value)
-                yield self._node(subject, name, 0)
+                yield self._node(subject, subject, 0)
 
     def _node(self, subject: Any, name: IRI | Blank | None, depth: int) -> Node:
-        properties = self._pending.pop(subject)
-        node = Node(name)
-        for predicate in sorted(properties, key=lambda each: (_LEADING.get(IRI(each), 4), natural(each))):
-            values = list(properties[predicate])
+        stated = self._pending.pop(subject)
+        properties: dict[IRI, list[Any]] = {predicate: stated[predicate] for predicate in _in_order(tuple(stated))}
+        for values in properties.values():
             if len(values) > 1:
-                values.sort(key=lambda each: _order(value_of(each)))
-            node.properties[IRI(predicate)] = [self._term(each, depth + 1) for each in values]
-        return node
+                values.sort(key=_value_order)
+            if self._uses or RDF.nil in values:
+                values[:] = [self._term(each, depth + 1) for each in values]
+        return Node(name, properties)
 
-    def _term(self, term: Any, depth: int) -> Term:
-        if not (self._is_inline(term) and depth < _MAX_INLINE_DEPTH):
-            value = value_of(term)
-            return [] if isinstance(value, IRI) and value == RDF.nil else value
-        if cells := self._cells(term):
-            members = [next(iter(self._pending.pop(cell)[RDF.first])) for cell in cells]
+    def _term(self, value: _Value, depth: int) -> Term:
+        if not (self._is_inline(value) and depth < _MAX_INLINE_DEPTH):
+            return [] if _is_nil(value) else value
+        if cells := self._cells(value):
+            members = [self._pending.pop(cell)[RDF.first][0] for cell in cells]
             return [self._term(member, depth + 1) for member in members]
-        return self._node(term, None, depth)
+        return self._node(value, None, depth)
 
-    def _is_inline(self, term: Any) -> bool:
-        return isinstance(term, ox.BlankNode) and self._uses[term] == 1 and term in self._pending
+    def _is_inline(self, value: _Value) -> bool:
+        return type(value) is Blank and self._uses[value] == 1 and value in self._pending
 
-    def _cells(self, head: Any) -> list[Any] | None:
+    def _cells(self, head: _Value) -> list[_Value] | None:
         cells = []
         while self._is_inline(head):
             properties = self._pending[head]
@@ -112,4 +123,8 @@ class _Grouper:
                 return None
             cells.append(head)
             [head] = properties[RDF.rest]
-        return cells if head == ox.NamedNode(RDF.nil) else None
+        return cells if _is_nil(head) else None
+
+
+def _is_nil(value: _Value) -> bool:
+    return type(value) is IRI and value == RDF.nil

@@ -42,6 +42,7 @@ class JsonLdWriter(Writer):
             for name, iri in context.items()
             if name[0] != "@" and isinstance(iri, str) and iri.endswith(("#", "/"))
         }
+        self._double_type = self._identifier(XSD.double)
         self._keys: dict[str, _Key] = {}
         for name, definition in context.items():
             if isinstance(definition, dict):
@@ -76,8 +77,14 @@ class JsonLdWriter(Writer):
             if len(values) == 1 and isinstance(values[0], list):
                 return f"{key.text}: {self._array(values[0], key.coercion)}"
             key = _Key(quoted(predicate))  # the full IRI escapes the term's definition
-        texts = [self._value(each, key.coercion) for each in values]
+        is_plain = key.coercion is None and ":" not in key.text
+        texts = [(is_plain and self._fraction(each)) or self._value(each, key.coercion) for each in values]
         return f"{key.text}: " + (texts[0] if len(texts) == 1 and not key.container else "[" + ", ".join(texts) + "]")
+
+    def _fraction(self, term: Term) -> str | None:
+        """A number with a fraction is a double with no help from the context."""
+        is_fraction = isinstance(term, float) and not term.is_integer() and (text := self.double(term))[0] != '"'
+        return text if is_fraction else None
 
     def _array(self, members: list[Term], coercion: str | None) -> str:
         texts = (
@@ -93,7 +100,8 @@ class JsonLdWriter(Writer):
             case str():
                 return '{"@value": ' + quoted(term) + "}" if coercion else quoted(term)
             case float():
-                return self._double(term, coercion)
+                text = self.double(term)
+                return text if coercion == XSD.double else f'{{"@value": {text}, "@type": {self._double_type}}}'
             case list():
                 return '{"@list": [' + ", ".join(self._value(each, coercion) for each in term) + "]}"
             case Node():
@@ -107,13 +115,11 @@ class JsonLdWriter(Writer):
             return text
         return self._typed(text, XSD.boolean if isinstance(term, bool) else XSD.integer, coercion)
 
-    def _double(self, value: float, coercion: str | None) -> str:
-        # A JSON number keeps 16 digits and no sign of zero, and a whole one is an integer unless the context
-        # says otherwise (JSON-LD 1.1 API, 8.6).
-        exact = math.isfinite(value) and float(f"{value:.15e}") == value and repr(value) != "-0.0"
-        if exact and (coercion == XSD.double or (coercion is None and not value.is_integer())):
-            return repr(value)
-        return self._typed(double_text(value), XSD.double, coercion)
+    def double(self, value: float) -> str:
+        # A JSON number keeps 16 digits and no sign of zero (JSON-LD 1.1 API, 8.6). Text keeps everything.
+        text = repr(value)
+        is_exact = math.isfinite(value) and float(f"{value:.15e}") == value and text != "-0.0"
+        return text if is_exact else f'"{double_text(value)}"'
 
     def _typed(self, text: str, datatype: IRI, coercion: str | None) -> str:
         if datatype == coercion:

@@ -1,5 +1,7 @@
 """N-Triples and N-Quads: one line a triple."""
 
+from itertools import count
+
 from stepgraph.rdf.namespaces import RDF, XSD
 from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double_text
 from stepgraph.rdf.text import quoted
@@ -12,13 +14,24 @@ class NTriplesWriter(Writer):
     def __init__(self) -> None:
         super().__init__()
         self._ending = " .\n"
-        self._blanks = 0
+        self._blanks = count(1)
+        self._name = ""
         self._lines: list[str] = []
+
+    def begin(self, section: Section) -> str:
+        self._blanks = count(1)
+        return ""
 
     def node(self, node: Node) -> str:
         self._lines = []
         self._describe(node)
         return self._ending.join([*self._lines, ""])
+
+    def named_node(self, node: Node, name: str) -> str:
+        others, self._blanks, self._name = self._blanks, count(1), name
+        text = self.node(node)
+        self._blanks, self._name = others, ""
+        return text
 
     def _describe(self, node: Node) -> str:
         subject = self._new_blank() if node.subject is None else self._term(node.subject)
@@ -53,11 +66,10 @@ class NTriplesWriter(Writer):
         return cells[0]
 
     def _new_blank(self) -> str:
-        self._blanks += 1
-        return f"_:{self._blank_stem}n{self._blanks}"
+        return f"_:{self._blank_stem}{self._name}n{next(self._blanks)}"
 
 
 class NQuadsWriter(NTriplesWriter):
     def begin(self, section: Section) -> str:
         self._ending = f" <{section.graph}> .\n" if section.graph else " .\n"
-        return ""
+        return super().begin(section)

@@ -1,7 +1,7 @@
 """Getting triples into Oxigraph, and from there into rdflib."""
 
+import io
 from collections.abc import Iterable
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import pyoxigraph as ox
@@ -14,14 +14,32 @@ from stepgraph.rdf.turtle import TurtleWriter
 if TYPE_CHECKING:
     import rdflib
 
-_NODES_AT_ONCE = 20_000
-
 
 def load(store: ox.Store, nodes: Iterable[Node]) -> None:
-    """Add nodes that share no blank node. Oxigraph parses Turtle faster than it takes triples one by one."""
-    remaining = iter(nodes)
-    while batch := list(islice(remaining, _NODES_AT_ONCE)):
-        store.load(_turtle([Section(batch)]), ox.RdfFormat.TURTLE, lenient=True)
+    load_sections(store, [Section(nodes)])
+
+
+def load_sections(store: ox.Store, sections: Iterable[Section]) -> None:
+    """Oxigraph parses Turtle faster than it takes triples one by one."""
+    for section in sections:
+        load_text(store, TurtleWriter(DATA_PREFIXES).document([section]))
+
+
+def load_text(store: ox.Store, turtle: Iterable[str]) -> None:
+    store.bulk_load(TextStream(turtle), ox.RdfFormat.TURTLE, lenient=True)  # type: ignore[arg-type]
+
+
+class TextStream(io.RawIOBase):
+    """Pieces of text as a file, so that they need never be in memory all at once."""
+
+    def __init__(self, pieces: Iterable[str]) -> None:
+        self._pieces = filter(None, pieces)
+        self._rest = io.BytesIO()
+
+    def read(self, size: int = -1) -> bytes:
+        if not (data := self._rest.read(size)):
+            self._rest = io.BytesIO(next(self._pieces, "").encode())
+        return data or self._rest.read(size)
 
 
 def objects(store: ox.Store, subject: Any, predicate: str) -> list[Any]:

@@ -1,8 +1,9 @@
 """The terms that writers take. Strings, booleans, integers, doubles and collections are Python's own."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 
 class IRI(str):
@@ -42,7 +43,8 @@ Term = IRI | Blank | Literal | Node | str | bool | int | float | list["Term"]
 class Section:
     """The nodes that come from one input."""
 
-    nodes: Iterable[Node]
+    nodes: Iterable[Node | Callable[[Any], Iterable[str]]]
+    """A function stands for many nodes: given the writer, it gives the text of each."""
     graph: IRI | None = None
     prefixes: dict[str, str] = field(default_factory=dict)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from stepgraph.rdf.namespaces import RDF, XSD
 from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double_text
@@ -20,26 +21,25 @@ class TurtleWriter(Writer):
 
     def __init__(self, prefixes: dict[str, str]) -> None:
         super().__init__()
-        self._prefixes = dict(prefixes)
-        self._predicates: dict[str, str] = {RDF.type: "a"}
+        self._shared = self._prefixes = prefixes
+        self._iri = lru_cache(maxsize=1 << 14)(self._abbreviated)
 
     def opening(self) -> str:
-        return _declarations(self._prefixes)
+        return _declarations(self._shared)
 
     def begin(self, section: Section) -> str:
-        new = {prefix: iri for prefix, iri in section.prefixes.items() if self._prefixes.get(prefix) != iri}
-        self._prefixes = new | {prefix: iri for prefix, iri in self._prefixes.items() if prefix not in new}
-        self._predicates = {RDF.type: "a"}
-        return _declarations(new)
+        self._prefixes = section.prefixes | self._shared
+        self._iri.cache_clear()
+        return _declarations(section.prefixes)
 
     def node(self, node: Node) -> str:
         subject = "[]" if node.subject is None else self.term(node.subject)
         return "\n" + subject + " " + " ;\n    ".join(self._properties(node)) + " .\n"
 
     def term(self, term: Term) -> str:
+        if type(term) is IRI:  # by far the commonest
+            return self._iri(term)
         match term:
-            case IRI():
-                return self._iri(term)
             case Blank():
                 return f"_:{self._blank_stem}{term}"
             case str():
@@ -57,16 +57,11 @@ class TurtleWriter(Writer):
 
     def _properties(self, node: Node) -> list[str]:
         return [
-            self._predicate(predicate) + " " + ", ".join(map(self.term, values))
+            ("a" if predicate == RDF.type else self._iri(predicate)) + " " + ", ".join(map(self.term, values))
             for predicate, values in node.properties.items()
         ]
 
-    def _predicate(self, iri: IRI) -> str:
-        if iri not in self._predicates:
-            self._predicates[iri] = self._iri(iri)
-        return self._predicates[iri]
-
-    def _iri(self, iri: str) -> str:
+    def _abbreviated(self, iri: str) -> str:
         for prefix, start in self._prefixes.items():
             if iri.startswith(start) and _PLAIN_LOCAL_NAME.fullmatch(iri, len(start)):
                 return f"{prefix}:{iri[len(start) :]}"

@@ -2,8 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
-from stepgraph.rdf.terms import Node, Section
+from stepgraph.rdf.terms import Node, Section, double_text
+
+_NODES_AT_ONCE = 2000
 
 
 class Writer(ABC):
@@ -16,15 +19,31 @@ class Writer(ABC):
 
     def document(self, sections: Iterable[Section]) -> Iterator[str]:
         yield self.opening()
-        separator = ""
         for position, section in enumerate(sections):
-            self._blank_stem = f"s{position}"
-            yield self.begin(section)
-            for node in section.nodes:
-                yield separator + self.node(node)
-                separator = self.separator
-            yield self.end(section)
+            yield self.separator if position else ""
+            yield from self.section(section, position)
         yield self.closing()
+
+    def section(self, section: Section, position: int) -> Iterator[str]:
+        """A section's text does not depend on those before it, so that different processes can write them."""
+        self._blank_stem = f"s{position}"
+        yield self.begin(section)
+        texts = chain.from_iterable(
+            [self.node(each)] if isinstance(each, Node) else each(self) for each in section.nodes
+        )
+        separator = ""
+        while batch := list(islice(texts, _NODES_AT_ONCE)):
+            yield separator + self.separator.join(batch)
+            separator = self.separator
+        yield self.end(section)
+
+    def named_node(self, node: Node, name: str) -> str:
+        """Like `node`, but the text depends on nothing else: any blank node in it is labelled after the name."""
+        return self.node(node)
+
+    def double(self, value: float) -> str:
+        """The part of a finite double's text that depends on its value."""
+        return double_text(value)
 
     def opening(self) -> str:
         return ""

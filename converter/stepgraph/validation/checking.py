@@ -23,7 +23,7 @@ _EVERY_RULE = Unchecked("*", "no rule can be evaluated on attributes that are on
 def validate(source: Source, level: Level = Level.ARM) -> FileReport:
     if level is not Level.ARM:
         raise UsageError("the rules of a whole schema cannot be checked; only the level arm can")
-    store = source.mapped.store
+    store = source.store()
     source.check_whole()
     results = {finding: [_own_result(finding, source.base)] for finding in source.findings}
     describer = Describer(source, store)

@@ -1,0 +1,88 @@
+"""The inputs of the benchmark: a real assembly repeated, and files that are all ARM content."""
+
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+_HEAD = """ISO-10303-21;
+HEADER;
+FILE_DESCRIPTION((''),'2;1');
+FILE_NAME('','',(''),(''),'','','');
+FILE_SCHEMA(('AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }'));
+ENDSEC;
+DATA;
+#1=APPLICATION_CONTEXT('');
+#2=PRODUCT_CONTEXT('',#1,'');
+#3=PRODUCT_DEFINITION_CONTEXT('part definition',#1,'');
+"""
+_TAIL = "ENDSEC;\nEND-ISO-10303-21;\n"
+
+
+def repeated(source: Path, times: int, target: Path) -> None:
+    """The records of a file, again and again with fresh ids."""
+    head, _, rest = source.read_text("latin-1").partition("DATA;")
+    pieces = re.split(r"(?<=#)(\d+)", rest.rpartition("ENDSEC;")[0])
+    numbers = list(map(int, pieces[1::2]))
+    with target.open("w", encoding="latin-1") as stream:
+        stream.write(head + "DATA;")
+        for offset in range(0, times * max(numbers), max(numbers)):
+            pieces[1::2] = [str(number + offset) for number in numbers]
+            stream.writelines(pieces)
+        stream.write(_TAIL)
+
+
+def _blocks(count: int) -> range:
+    """Ten ids for each object, from #100 on."""
+    return range(100, 100 + 10 * count, 10)
+
+
+def projects(count: int) -> Iterator[str]:
+    """A tree in which each project has four parts."""
+    yield "#4=ORGANIZATION($,'Works',$);"
+    for position, n in enumerate(_blocks(count)):
+        yield f"#{n}=ORGANIZATIONAL_PROJECT('Project {n}',$,(#4));#{n + 1}=ID_ATTRIBUTE('P{n}',#{n});"
+        if position:
+            whole = 100 + 10 * ((position - 1) // 4)
+            yield f"#{n + 2}=ORGANIZATIONAL_PROJECT_RELATIONSHIP('decomposition',$,#{whole},#{n});"
+
+
+def translations(count: int) -> Iterator[str]:
+    yield "#4=LANGUAGE('eng',$);#5=LANGUAGE('ger',$);#6=CLASSIFICATION_ROLE('primary',$);"
+    yield "#7=CLASSIFICATION_ROLE('translated',$);#8=ATTRIBUTE_VALUE_ROLE('alternate language',$);"
+    for n in _blocks(count):
+        yield f"#{n}=PRODUCT('P{n}','Part {n}',$,(#2));#{n + 1}=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#4,'name',#6,(#{n}));"
+        yield f"#{n + 2}=MULTI_LANGUAGE_ATTRIBUTE_ASSIGNMENT('name',LABEL('Teil {n}'),#8,(#{n}));"
+        yield f"#{n + 3}=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#5,'attribute_value',#7,(#{n + 2}));"
+
+
+def document_properties(count: int) -> Iterator[str]:
+    yield "#4=DOCUMENT_TYPE('');#5=REPRESENTATION_CONTEXT('','document parameters');"
+    for n in _blocks(count):
+        yield f"#{n}=DOCUMENT_FILE('{n}.dxf','',$,#4,'',$);#{n + 1}=DOCUMENT_REPRESENTATION_TYPE('digital',#{n});"
+        yield f"#{n + 2}=PROPERTY_DEFINITION('document property',$,#{n});"
+        yield f"#{n + 3}=DESCRIPTIVE_REPRESENTATION_ITEM('data format','DXF');"
+        yield f"#{n + 4}=REPRESENTATION('document format',(#{n + 3}),#5);"
+        yield f"#{n + 5}=PROPERTY_DEFINITION_REPRESENTATION(#{n + 2},#{n + 4});"
+
+
+def annotations(count: int) -> Iterator[str]:
+    """All in one model, each on a shape element of its own."""
+    yield "#4=PRODUCT('P','Part',$,(#2));#5=PRODUCT_DEFINITION_FORMATION('A',$,#4);#6=PRODUCT_DEFINITION('',$,#5,#3);"
+    yield "#7=PRODUCT_DEFINITION_SHAPE('',$,#6);#8=REPRESENTATION_CONTEXT('','');#9=CARTESIAN_POINT('',(0.,0.));"
+    yield "#10=POLYLINE('',(#9,#9));#11=PRESENTATION_STYLE_ASSIGNMENT((NULL_STYLE(.NULL.)));"
+    yield "#12=DRAUGHTING_MODEL('all',(" + ",".join(f"#{n + 1}" for n in _blocks(count)) + "),#8);"
+    for n in _blocks(count):
+        yield f"#{n}=ANNOTATION_CURVE_OCCURRENCE('',(#11),#10);#{n + 1}=DRAUGHTING_CALLOUT('Note {n}',(#{n}));"
+        yield f"#{n + 2}=SHAPE_ASPECT('Face {n}',$,#7,.T.);"
+        yield f"#{n + 3}=DRAUGHTING_MODEL_ITEM_ASSOCIATION('',$,#{n + 2},#12,#{n + 1});"
+
+
+def long_list(count: int) -> Iterator[str]:
+    yield "#4=CARTESIAN_POINT('',(" + ",".join(f"{number}.5" for number in range(count)) + "));"
+
+
+ARM_CONTENT = (projects, translations, document_properties, annotations)
+
+
+def generated(records: Callable[[int], Iterator[str]], count: int, target: Path) -> None:
+    target.write_text(_HEAD + "".join(line + "\n" for line in records(count)) + _TAIL)
