@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test style wheel fuzz dictionaries tables
+.PHONY: demo test style bench wheel fuzz dictionaries tables
 
 demo: $(VENV)/.with-base
 	mkdir -p build
@@ -24,6 +24,9 @@ style: $(VENV)/.with-style $(VENV)/.with-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/.with-bench
+	$(BIN)/python benchmarks/run.py $(STEPGRAPH_SHARED) $(PARTS)
 
 wheel: $(VENV)/.with-style
 	rm -rf dist

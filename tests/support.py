@@ -3,6 +3,9 @@
 import io
 import json
 import os
+import socket
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -19,6 +22,8 @@ CORPUS = SHARED / "corpus"
 
 VALID = [*sorted(TESTS.glob("conformance/*/valid.stp")), EXAMPLES / "pump.stp", EXAMPLES / "gearbox"]
 
+COMMAND = [sys.executable, "-m", "stepgraph"]
+
 BASE = "urn:case:"
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }"
 ARM, MIM, SG, SH, RULE = (rdflib.Namespace(PREFIXES[name]) for name in ("arm", "mim", "sg", "sh", "rule"))
@@ -32,6 +37,20 @@ needs_shared = pytest.mark.skipif(
 def expected(folder):
     path = folder / "expected.json"
     return json.loads(path.read_bytes()) if path.exists() else {}
+
+
+def wait_for(condition, seconds=120):
+    """The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+    return outcome
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
 
 
 def step_text(data, schema=AP242):

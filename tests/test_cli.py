@@ -6,18 +6,16 @@ import io
 import json
 import os
 import subprocess
-import sys
 
 import pytest
 import rdflib
 
 import stepgraph
 from stepgraph.arm import questions
-from support import ARM, EXAMPLES, RULE, SG, SH, step_text
+from support import ARM, COMMAND, EXAMPLES, RULE, SG, SH, step_text
 
 PUMP, FAULTY = EXAMPLES / "pump.stp", EXAMPLES / "pump-faulty.stp"
 NAMES = "SELECT ?name { [] arm:name ?name }"
-COMMAND = [sys.executable, "-m", "stepgraph"]
 
 
 @pytest.mark.parametrize(
@@ -32,6 +30,12 @@ COMMAND = [sys.executable, "-m", "stepgraph"]
         (["export", PUMP, "--encoding", "klingon"], "unknown encoding"),
         (["export", PUMP, "--level", "mim", "--infer"], "inference works on the ARM"),
         (["export", EXAMPLES / "projects.jsonld", "--level", "mim"], "no MIM level"),
+        (["load", PUMP], "either --store DIR or --endpoint URL"),
+        (["load", PUMP, "--endpoint", "file:///a"], "no http or https URL"),
+        (["load", PUMP, "--endpoint", "http://me:secret@stepgraph.invalid/"], "not in the URL"),
+        (["query", "bom"], "either inputs or --store"),
+        (["query", "bom", "--store", "nowhere"], "there is no store here"),
+        (["export", "a.stp", "b.stp", "-o", "out.ttl"], "2 of 2 files could not be used"),
         (["export", "."], "the folder holds no file"),
         (["validate", PUMP, "--level", "mim"], "only the level arm"),
         (["query", "SELECT *\n{ ?a ?b }", PUMP], "query:2:"),

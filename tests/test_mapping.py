@@ -22,6 +22,8 @@ FILES = [
 ]
 
 
+REFUSED = ("deep-nesting", "empty", "lfs-pointer", "truncated", "xml")
+READABLE_FORMS = [path for path in sorted(TESTS.glob("forms/*.stp")) if path.stem not in REFUSED]
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
 
 
@@ -37,7 +39,7 @@ def test_the_slice_in_its_smallest_batches_maps_like_the_whole_file(path, monkey
 
 
 @pytest.mark.parametrize("format", ["turtle", "jsonld", "ntriples"])
-@pytest.mark.parametrize("path", [*FILES[:-4], *sorted(TESTS.glob("forms/*.stp"))], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*FILES[:-4], *READABLE_FORMS], ids=lambda path: path.name)
 def test_stencils_change_nothing(path, format, monkeypatch):
     outcomes = []
     for sightings in (1, sys.maxsize):

@@ -1,5 +1,7 @@
 """Each shape has a case that passes it and one that fails it, and the shapes say what the ontology says."""
 
+import sys
+
 import pyoxigraph as ox
 import pytest
 
@@ -10,6 +12,7 @@ from stepgraph.validation import shacl
 from support import TESTS, VALID, expected
 from test_cases import CASES
 
+FAULTY = sorted(TESTS.glob("conformance/*/*.stp"))
 TYPE = ox.NamedNode(RDF.type)
 TARGETS = sparql.select(shacl.shapes(), "SELECT ?shape ?class { ?shape sh:targetClass ?class }")
 RULES = {local_name(shape.value) for shape, _ in TARGETS}
@@ -55,7 +58,7 @@ def broken_attributes(valid):
                 ]
             )
             wanted.add((f"{local_name(entity.value)}.{local_name(property.value).rpartition('.')[2]}", copy))
-    return wanted, {(result.rule, result.focus) for result in shacl.check(store)}
+    return wanted, {(result.rule, result.focus) for result in shacl.check(store)}, store
 
 
 def test_each_shape_has_a_passing_case(valid):
@@ -64,7 +67,7 @@ def test_each_shape_has_a_passing_case(valid):
 
 
 def test_the_shapes_enforce_each_restriction_of_the_ontology(broken_attributes):
-    wanted, found = broken_attributes
+    wanted, found, _ = broken_attributes
     # The module states this select's members as a rule of its own.
     alias = {"Assigned_document_property.WR1": "Assigned_document_property.described_element"}
     assert wanted - found - {(alias.get(rule), node) for rule, node in found} == set()
@@ -98,3 +101,12 @@ def test_advice_recommends_what_the_skos_scheme_has():
         if each.predicate.value.endswith("#notation")
     }
     assert advice == scheme
+
+
+def test_the_screen_hides_no_result(broken_attributes, monkeypatch):
+    stores = [broken_attributes[2], *(stepgraph.read(path)._sources[0].store() for path in FAULTY)]
+    found = []
+    for threshold in (0, sys.maxsize):
+        monkeypatch.setattr(shacl, "SCREENED_ABOVE", threshold)
+        found.append([set(shacl.check(store)) for store in stores])
+    assert found[0] == found[1]

@@ -4,6 +4,7 @@ import gzip
 import io
 import os
 import sys
+import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,14 +22,20 @@ MAX_PACKING_RATIO = 200
 """STEP text packs to between a third and a twentieth of its size. The ratio is held only against large contents."""
 _SMALL_CONTENT = 64 * _MIB
 
+_partial_files: set[Path] = set()
+_starting = threading.Lock()
+
 
 def read_bytes(name: str) -> bytes:
     """The content of a file or of standard input, unpacked if it is gzip or zip."""
+    return unpack(read_packed(name), name)
+
+
+def read_packed(name: str) -> bytes:
     try:
-        data = sys.stdin.buffer.read() if name == STANDARD_INPUT else Path(name).read_bytes()
+        return sys.stdin.buffer.read() if name == STANDARD_INPUT else Path(name).read_bytes()
     except OSError as error:
         raise FileError(f"cannot read the file: {error.strerror}", file=name) from error
-    return unpack(data, name)
 
 
 def unpack(data: bytes, name: str) -> bytes:
@@ -93,17 +100,28 @@ def writing(path: Path) -> Iterator[TextIO]:
         target = path.resolve()
         partial = target.with_name(f".stepgraph-{os.urandom(6).hex()}.partial")
         try:
-            with partial.open("x", encoding="utf-8", newline="") as stream:
+            with _starting:
+                _partial_files.add(partial)
+                stream = partial.open("x", encoding="utf-8", newline="")
+            with stream:
                 yield stream
             if target.exists():
                 partial.chmod(target.stat().st_mode)
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+            _partial_files.discard(partial)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise FileError(f"cannot write the file: {error.strerror}", file=str(path)) from error
+
+
+def abandon_writing() -> None:
+    """Remove what is half written, and let no writing start. For a process that is about to end."""
+    _starting.acquire()
+    for path in list(_partial_files):
+        path.unlink(missing_ok=True)
 
 
 def expand(names: Iterable[str], suffixes: tuple[str, ...]) -> list[str]:

@@ -12,7 +12,7 @@ import pyoxigraph as ox
 from stepgraph import files
 from stepgraph.arm import links, questions
 from stepgraph.findings import Finding, in_order
-from stepgraph.inputs import Level, Source, open_all
+from stepgraph.inputs import Level, Source, open_source, prepare
 from stepgraph.rdf import formats, results, store, vocabulary
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.terms import Section
@@ -31,7 +31,8 @@ def read(
     `base` starts the IRI of each instance. `schema` is a bundled name or an EXPRESS file, and overrides the header.
     `encoding` overrides the guess for text that is not UTF-8. Input that cannot be used raises a `StepgraphError`.
     """
-    return Model(open_all([os.fspath(each) for each in inputs], base, schema, encoding))
+    names, options = prepare([os.fspath(each) for each in inputs], base, schema, encoding)
+    return Model([open_source(name, options) for name in names])
 
 
 class Model:
@@ -99,7 +100,8 @@ class Model:
         return results.as_rdflib(question.answer(self._stores[key], parameters or {}, lang))
 
     def _sections(self, level: Level, infer: bool, with_supertypes: bool = False) -> Iterator[Section]:
-        own = [source.section(level, infer, with_supertypes) for source in self._sources]
+        distinct = {source.iri: source for source in self._sources}
+        own = [source.section(level, infer, with_supertypes) for source in distinct.values()]
 
         def linked() -> Iterator[Section]:
             yield from () if level is Level.MIM else self.links.sections()
@@ -107,5 +109,5 @@ class Model:
         return chain(own, linked())
 
     def _context(self, level: Level) -> Context:
-        own = {name: term for source in self._sources for name, term in source.context(level).items()}
-        return vocabulary.context() | own
+        """Several files get no terms for their attributes: their schemas may disagree on what is a list."""
+        return vocabulary.context() | (self._sources[0].context(level) if len(self._sources) == 1 else {})

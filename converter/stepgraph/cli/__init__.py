@@ -7,11 +7,19 @@ from typing import Annotated
 
 import typer
 
-from stepgraph.cli import export, ontology, query, schemas, shapes, terminal, validate
+from stepgraph.cli import bar, export, interrupt, load, ontology, query, schemas, shapes, terminal, validate
 from stepgraph.errors import StepgraphError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (export.export, validate.validate, query.query, ontology.ontology, shapes.shapes, schemas.schemas):
+for command in (
+    export.export,
+    validate.validate,
+    query.query,
+    load.load,
+    ontology.ontology,
+    shapes.shapes,
+    schemas.schemas,
+):
     app.command()(command)
 
 
@@ -31,19 +39,24 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Without arguments it is the whole process, and takes them from the command line."""
     terminal.prepare_streams()
+    if arguments is None:
+        interrupt.end_on_signals()
+    bar.start()
     gc.set_threshold(1_000_000, 50)  # millions of short-lived objects, and hardly a cycle among them
     try:
         try:
             app(arguments, prog_name="stepgraph")
         finally:
+            bar.stop()
             sys.stdout.flush()
     except StepgraphError as error:
         terminal.show_error(error)
         sys.exit(terminal.UNUSABLE)
     except OSError as error:
-        # Python flushes once more on its way out, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            terminal.show_error(StepgraphError(f"cannot write the output: {error.strerror}"))
+        terminal.discard_output()
+        if isinstance(error, BrokenPipeError):
+            sys.exit(terminal.CLOSED_PIPE)
+        terminal.show_error(StepgraphError(f"cannot write the output: {error.strerror}"))
         sys.exit(terminal.UNUSABLE)

@@ -24,3 +24,9 @@ Schema = Annotated[
     str | None, typer.Option(metavar="NAME|FILE", help="Read by this bundled schema or EXPRESS long form.")
 ]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The encoding of the strings, such as cp1251.")]
+Jobs = Annotated[
+    int, typer.Option("--jobs", "-j", min=0, metavar="N", help="Work on so many files at once; 0 for one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask cluster, such as tcp://host:8786.")
+]

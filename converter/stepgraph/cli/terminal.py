@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,14 +10,16 @@ from pathlib import Path
 from typing import TextIO
 
 from stepgraph import files
+from stepgraph.cli import bar
 from stepgraph.errors import StepgraphError
 from stepgraph.findings import Finding
-from stepgraph.inputs import Source
 from stepgraph.rdf.text import printable
 from stepgraph.validation.formats import Line, finding_lines
 
 VIOLATIONS = 1
 UNUSABLE = 2
+CLOSED_PIPE = 141
+"""What a shell reports for a program that SIGPIPE has ended."""
 
 _STYLES = {
     "violation": "bold red",
@@ -38,12 +41,23 @@ def prepare_streams() -> None:
 
 @contextmanager
 def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[TextIO]:
-    if path is None or str(path) == "-":
-        yield sys.stdout
-        return
-    files.refuse_overwriting(path, inputs)
-    with files.writing(path) as stream:
-        yield stream
+    try:
+        if path is None or str(path) == "-":
+            if sys.stdout.isatty():
+                bar.stop()
+            yield sys.stdout
+        else:
+            files.refuse_overwriting(path, inputs)
+            with files.writing(path) as stream:
+                yield stream
+    except BrokenPipeError:  # Typer would exit with 1, which here is a verdict
+        discard_output()
+        sys.exit(CLOSED_PIPE)
+
+
+def discard_output() -> None:
+    """Python flushes once more on its way out, and would complain again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def show(lines: Iterable[Line], stream: TextIO) -> None:
@@ -54,17 +68,19 @@ def show(lines: Iterable[Line], stream: TextIO) -> None:
     from rich.text import Text
 
     console = Console(file=stream, soft_wrap=True)
-    for line in lines:
-        console.print(Text.assemble(*((text, _STYLES.get(part, "")) for text, part in line)))
+    if lines := list(lines):
+        with bar.hidden():
+            for line in lines:
+                console.print(Text.assemble(*((text, _STYLES.get(part, "")) for text, part in line)))
 
 
 def tell(message: str) -> None:
     show([[(printable(message), "")]], sys.stderr)
 
 
-def show_findings(source: Source, more: list[Finding]) -> None:
+def show_findings(file: str, findings: list[Finding]) -> None:
     """What the reader met, in brief: the first finding of each rule, and a count."""
-    show(finding_lines(source.name, source.findings + more, {}, shown=1), sys.stderr)
+    show(finding_lines(file, findings, {}, shown=1), sys.stderr)
 
 
 def show_error(error: StepgraphError) -> None:

@@ -1,5 +1,7 @@
 """The facts of a schema that reading its files needs: entities, supertypes, attribute order, types and bounds."""
 
+import hashlib
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -59,10 +61,15 @@ class Dictionary:
     def __init__(self, name: str, facts: Facts) -> None:
         self.name = name
         self.schema: str = facts["schema"]
+        self._facts = facts
         self._entities: Facts = facts["entities"]
         self._types: Facts = facts["types"]
         self._lineages: dict[str, tuple[str, ...]] = {}
         self._domains: dict[str, Domain] = {}
+
+    @property
+    def checksum(self) -> str:
+        return hashlib.sha256(json.dumps(self._facts).encode()).hexdigest()
 
     @property
     def is_mim(self) -> bool:

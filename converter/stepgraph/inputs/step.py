@@ -79,7 +79,7 @@ class StepSource(Source):
         self._file.check_references()
         yield from header.structure(self._instances)
         yield lambda writer: progress.tracked(
-            Renderer(self._instances, writer, self._typed if with_supertypes else None), len(self._instances)
+            Renderer(self._instances, writer, self._typed if with_supertypes else None), len(self._instances), "writing"
         )
 
     def _typed(self, node: Node, row: int) -> Node:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from stepgraph import progress
 from stepgraph.mim.facts import SchemaFacts
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.stencils import Renderer
@@ -59,8 +60,10 @@ class Slice:
             components.setdefault(self._leader(row), []).append(row)
         opening = self._writer.opening() + "".join(map(self._writer.node, self._facts.of_classes()))
         batch: list[int] = []
+        done = 0
         for rows in components.values():
             if len(batch) >= size:
+                progress.report("mapping", done := done + len(batch), len(self))
                 yield opening + "".join(map(self._texts.__getitem__, batch))
                 batch = []
             batch += rows

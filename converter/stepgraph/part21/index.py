@@ -8,6 +8,7 @@ from itertools import compress, count, islice, repeat, takewhile
 from operator import attrgetter, itemgetter, sub
 from typing import NamedTuple
 
+from stepgraph import progress
 from stepgraph.part21.syntax import (
     COMMENT,
     GAP,
@@ -135,6 +136,7 @@ class _Scanner:
             table.starts.fromlist(starts)
             table.lengths.fromlist(lengths)
             position = ends[-1]
+            progress.report("reading", position, len(text))
         return position
 
     def _scan_statement(self, start: int) -> int:

@@ -15,6 +15,7 @@ _SERVICE = re.compile("service", re.IGNORECASE)
 _ESCAPE = re.compile(r"\\\\|\\(?:u|U0000)(00[4-7][0-9A-Fa-f])")
 _NOT_KEYWORDS = re.compile(r"""<[^\s<>]*>|#.*|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[?$:]\w+|\w+:""")
 _UPDATE = re.compile(r"\b(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|COPY|MOVE|ADD)\b", re.IGNORECASE)
+_FROM = re.compile(r"\bFROM\b", re.IGNORECASE)
 _PLACE = re.compile(r"error at (\d+):(\d+): (.*)", re.DOTALL)
 
 
@@ -71,9 +72,11 @@ def select(store: ox.Store, text: str) -> list[tuple[Any, ...]]:
 
 
 def _query(store: ox.Store, text: str, extensions: Extensions) -> Any:
+    """Unless the query says FROM where, it sees all graphs as one."""
     return store.query(
         text,
         prefixes=PREFIXES,
+        use_default_graph_as_union=any(store.named_graphs()) and not _FROM.search(_NOT_KEYWORDS.sub(" ", text)),
         custom_functions={ox.NamedNode(iri): function for iri, function in extensions.functions.items()},
         custom_aggregate_functions={ox.NamedNode(iri): make for iri, make in extensions.aggregates.items()},
     )

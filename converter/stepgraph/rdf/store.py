@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pyoxigraph as ox
 
 from stepgraph.rdf.grouping import usual_case
-from stepgraph.rdf.namespaces import DATA_PREFIXES, PREFIXES, XSD
+from stepgraph.rdf.namespaces import DATA_PREFIXES, PREFIXES, RDF, XSD
 from stepgraph.rdf.terms import Node, Section
 from stepgraph.rdf.turtle import TurtleWriter
 
@@ -44,6 +44,15 @@ class TextStream(io.RawIOBase):
 
 def objects(store: ox.Store, subject: Any, predicate: str) -> list[Any]:
     return [quad.object for quad in store.quads_for_pattern(subject, ox.NamedNode(predicate), None)]
+
+
+def members(store: ox.Store, head: Any) -> list[Any]:
+    """Those of a well-formed collection."""
+    found = []
+    while first := objects(store, head, RDF.first):
+        found += first
+        [head] = objects(store, head, RDF.rest)
+    return found
 
 
 def triples_of(sections: Iterable[Section]) -> Iterable[ox.Quad]:

@@ -18,11 +18,17 @@ class Writer(ABC):
         """Keeps the blank nodes of different sections apart."""
 
     def document(self, sections: Iterable[Section]) -> Iterator[str]:
-        yield self.opening()
-        for position, section in enumerate(sections):
-            yield self.separator if position else ""
-            yield from self.section(section, position)
-        yield self.closing()
+        return self.joined(self.section(section, position) for position, section in enumerate(sections))
+
+    def joined(self, sections: Iterable[Iterable[str]]) -> Iterator[str]:
+        """A document from the text of its sections. Nothing is written until the first of them has begun."""
+        before, is_open = self.opening(), False
+        for section in sections:
+            for text in filter(None, section):
+                yield before + text
+                before, is_open = "", True
+            before = self.separator if is_open else before
+        yield ("" if is_open else before) + self.closing()
 
     def section(self, section: Section, position: int) -> Iterator[str]:
         """A section's text does not depend on those before it, so that different processes can write them."""

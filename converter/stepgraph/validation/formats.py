@@ -1,4 +1,4 @@
-"""A report as text, as JSON or as the W3C's report in Turtle."""
+"""A report as text, and in the format that is asked for."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -22,9 +22,16 @@ class ReportFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     TURTLE = "turtle"
+    JUNIT = "junit"
+    SARIF = "sarif"
 
 
-SUFFIXES = {".json": ReportFormat.JSON, ".ttl": ReportFormat.TURTLE}
+SUFFIXES = {
+    ".json": ReportFormat.JSON,
+    ".ttl": ReportFormat.TURTLE,
+    ".xml": ReportFormat.JUNIT,
+    ".sarif": ReportFormat.SARIF,
+}
 
 
 def render(report: Report, format: ReportFormat) -> str:
@@ -33,6 +40,10 @@ def render(report: Report, format: ReportFormat) -> str:
             return json_text({"conforms": report.conforms, "files": [_file_json(each) for each in report.files]})
         case ReportFormat.TURTLE:
             return "".join(TurtleWriter(DOCUMENT_PREFIXES).document([report.section()]))
+        case ReportFormat.JUNIT | ReportFormat.SARIF:
+            from stepgraph.validation import ci
+
+            return ci.junit(report) if format is ReportFormat.JUNIT else ci.sarif(report)
     return "".join("".join(text for text, _ in line) + "\n" for line in text_lines(report))
 
 
@@ -43,18 +54,22 @@ def _file_json(report: FileReport) -> dict[str, Any]:
         "conforms": report.conforms,
         "findings": [asdict(finding) for finding in report.findings],
         "unchecked": [asdict(rule) for rule in report.unchecked],
-    }
+    } | ({"error": str(report.error)} if report.error else {})
 
 
 def text_lines(report: Report) -> Iterator[Line]:
     for each in report.files:
+        if each.error:
+            yield [("error", "violation"), (": " + printable(str(each.error)), "")]
+            continue
         yield from finding_lines(each.file, each.findings, each.records)
         for rule in each.unchecked:
             yield _line(f"{each.file}: ", "unchecked", rule.rule, rule.reason)
         yield _verdict(each)
     if len(report.files) > 1:
-        failed = sum(not each.conforms for each in report.files)
-        yield [(f"{len(report.files)} files: {len(report.files) - failed} conform, {failed} do not", "summary")]
+        passed, unusable = sum(each.conforms for each in report.files), sum(bool(each.error) for each in report.files)
+        counts = f"{len(report.files)} files: {passed} conform, {len(report.files) - passed - unusable} do not"
+        yield [(counts + (f", {unusable} could not be used" if unusable else ""), "summary")]
 
 
 def finding_lines(

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from stepgraph.errors import StepgraphError
 from stepgraph.findings import Finding, Severity
 from stepgraph.rdf import store
 from stepgraph.rdf.namespaces import RDF, RULE, SG, SH
 from stepgraph.rdf.terms import Blank, Node, Section
+from stepgraph.rdf.text import printable
 
 if TYPE_CHECKING:
     import rdflib
@@ -31,10 +33,12 @@ class FileReport:
     """The text of the record at fault, for the first findings of each rule."""
     results: list[Node] = field(default_factory=list, repr=False)
     """The findings as SHACL validation results."""
+    error: StepgraphError | None = None
+    """Why the file could not be checked at all."""
 
     @property
     def conforms(self) -> bool:
-        return not any(finding.severity is Severity.VIOLATION for finding in self.findings)
+        return not self.error and not any(finding.severity is Severity.VIOLATION for finding in self.findings)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class Report:
     def section(self) -> Section:
         report = Node(None).add(RDF.type, SH.ValidationReport).add(SH.conforms, self.conforms)
         report.add(SG.unchecked_rule, *dict.fromkeys(RULE[each.rule] for each in self.unchecked))
+        report.add(SG.unusable_input, *(printable(str(each.error)) for each in self.files if each.error))
         results = [result for each in self.files for result in each.results]
         names = [Blank(f"result{position}") for position, _ in enumerate(results, 1)]
         named = (Node(name, result.properties) for name, result in zip(names, results, strict=True))

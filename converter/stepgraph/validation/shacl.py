@@ -6,13 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import pyoxigraph as ox
 
+from stepgraph import progress
 from stepgraph.rdf import sparql, vocabulary
-from stepgraph.rdf.namespaces import RDF, SH, local_name
+from stepgraph.rdf.namespaces import SH, local_name
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
 from stepgraph.validation.report import Unchecked
+from stepgraph.validation.screening import Screen
 
 if TYPE_CHECKING:
     import rdflib
+
+SCREENED_ABOVE = 30
+"""A shape with more targets than this has them screened first."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,14 +61,21 @@ def unchecked(store: ox.Store) -> list[Unchecked]:
 
 def _shapes_for(store: ox.Store) -> "rdflib.Graph":
     """The shapes that have a target in the store, and all that they refer to. The others could only cost time."""
-    targets = shapes().quads_for_pattern(None, ox.NamedNode(SH.targetClass), None)
-    pending = [
-        each.subject for each in targets if any(store.quads_for_pattern(None, ox.NamedNode(RDF.type), each.object))
-    ]
+    screen = Screen(shapes(), store)
+    targeted = {each.subject for each in shapes().quads_for_pattern(None, ox.NamedNode(SH.targetClass), None)}
+    pending: list[Any] = []
+    narrowed: dict[Any, set[Any]] = {}
+    for shape in progress.tracked(targeted, len(targeted), "checking"):
+        count = len(screen.targets(shape))
+        if count > SCREENED_ABOVE and (suspects := screen.suspects(shape)) is not None:
+            narrowed[shape], count = suspects, len(suspects)
+        pending += [shape] if count else []
     seen: set[Any] = set(pending)
-    triples = []
+    triples = [ox.Quad(shape, ox.NamedNode(SH.targetNode), node) for shape, nodes in narrowed.items() for node in nodes]
     while pending:
         for triple in shapes().quads_for_pattern(pending.pop(), None, None):
+            if triple.subject in narrowed and triple.predicate.value == SH.targetClass:
+                continue
             triples.append(triple)
             if isinstance(triple.object, ox.NamedNode | ox.BlankNode) and triple.object not in seen:
                 seen.add(triple.object)
