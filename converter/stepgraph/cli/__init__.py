@@ -1,7 +1,6 @@
 """The command line: one file a command."""
 
 import gc
-import os
 import sys
 from typing import Annotated
 
