@@ -39,10 +39,10 @@ def cost_of(command: Command) -> Cost:
     return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
-def best_of(rounds: int, commands: Mapping[str, Command]) -> dict[str, Cost]:
+def median_of(rounds: int, commands: Mapping[str, Command]) -> dict[str, Cost]:
     """The commands take turns, so that a slow spell of the machine hits them alike."""
     runs = [{name: cost_of(command) for name, command in commands.items()} for _ in range(rounds)]
-    return {name: min(run[name] for run in runs) for name in commands}
+    return {name: sorted(run[name] for run in runs)[(rounds - 1) // 2] for name in commands}
 
 
 def heading(*columns: str) -> None:

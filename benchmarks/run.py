@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 import inputs
-from measure import Command, best_of, cost_of, heading, python, row, stepgraph
+from measure import Command, cost_of, heading, median_of, python, row, stepgraph
 
 STEPUTILS = "from steputils import p21; p21.readfile(sys.argv[1])"
 OPEN_CASCADE = """
@@ -29,7 +29,7 @@ class Benchmark:
     def peers(self) -> None:
         peers = {"steputils, parse": STEPUTILS, "Open CASCADE, parse": OPEN_CASCADE}
         commands = {name: python(program, self.large) for name, program in peers.items()} | self._ours(self.large)
-        costs = best_of(3, commands)
+        costs = median_of(3, commands)
         heading("On the large file", "Seconds", "Peak MB", "Times as fast as steputils")
         for name, cost in costs.items():
             speed = costs["steputils, parse"].seconds / cost.seconds
@@ -39,7 +39,7 @@ class Benchmark:
         once, tenfold = self._ours(self.large), self._ours(self._repeated(450))
         heading("On ten times the large file", "Seconds", "Peak MB", "Times as long")
         for name in ("ARM export", "validate", "MIM export, Turtle"):
-            small, large = best_of(2, {"once": once[name], "tenfold": tenfold[name]}).values()
+            small, large = median_of(1, {"once": once[name], "tenfold": tenfold[name]}).values()
             row(name, f"{large.seconds:.1f}", f"{large.megabytes:.0f}", f"{large.seconds / small.seconds:.1f}")
 
     def content(self) -> None:
@@ -68,7 +68,7 @@ class Benchmark:
             "`query summary` on that store": stepgraph("query", "summary", "--store", store),
         }
         heading("Work", "Seconds", "Peak MB")
-        for name, cost in best_of(1, commands).items():
+        for name, cost in median_of(1, commands).items():
             row(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
         print(f"\nThat store takes {sum(path.stat().st_size for path in store.iterdir()) / 1e6:.0f} MB.")
         shutil.rmtree(store)

@@ -1,4 +1,4 @@
-from stepgraph.cli import main
+from stepgraph.cli import run_as_process
 
 if __name__ == "__main__":
-    main()
+    run_as_process()

@@ -3,6 +3,7 @@
 import math
 import posixpath
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import pyoxigraph as ox
@@ -16,6 +17,7 @@ _NUMERIC = {ox.NamedNode(each) for each in (XSD.double, XSD.float, XSD.decimal, 
 
 
 def _numeric(calculate: Callable[..., float]) -> Callable[..., ox.Literal | None]:
+    @lru_cache(maxsize=1024)  # a file states the same few units again and again
     def function(*terms: Any) -> ox.Literal | None:
         if not all(isinstance(term, ox.Literal) and term.datatype in _NUMERIC for term in terms):
             return None
@@ -28,6 +30,9 @@ def _numeric(calculate: Callable[..., float]) -> Callable[..., ox.Literal | None
     return function
 
 
+_product = _numeric(lambda *factors: math.prod(factors))
+
+
 class _Product:
     def __init__(self) -> None:
         self._factors: list[Any] = []
@@ -36,7 +41,7 @@ class _Product:
         self._factors.append(term)
 
     def finish(self) -> ox.Literal | None:
-        return _numeric(lambda *factors: math.prod(factors))(*self._factors)
+        return _product(*self._factors)
 
 
 GENERAL = Extensions(

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm import rules
 from stepgraph.findings import Finding, Severity
-from stepgraph.rdf import sparql
+from stepgraph.rdf import lines, sparql
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import SG, WORK
 from stepgraph.rdf.store import objects
@@ -61,7 +61,7 @@ def path_of(name: str) -> str:
 
 def offered_triples(store: ox.Store) -> list[ox.Quad]:
     """Those about blank nodes are left out, as nothing outside their input can refer to them."""
-    return [each for each in _rules()[0].construct(store) if ox.BlankNode not in map(type, each)]
+    return [each for each in lines.parsed(_rules()[0].construct(store)) if ox.BlankNode not in map(type, each)]
 
 
 def resolve(offers: Iterable[Offer]) -> Links:
@@ -80,7 +80,7 @@ def resolve(offers: Iterable[Offer]) -> Links:
         places.update(offer.places)
     added = rules.run([[rule] for rule in _rules()[1:]], store)
     links = Links()
-    for quad in added:
+    for quad in lines.parsed(added):
         if quad.predicate.value not in WORK:
             for owner in objects(store, quad.subject, WORK.offered_by):
                 links.triples.setdefault(owner.value, []).append(quad)

@@ -9,13 +9,12 @@ import pyoxigraph as ox
 
 from stepgraph.arm import reach, rules
 from stepgraph.mim.slices import Reach
-from stepgraph.rdf import vocabulary
+from stepgraph.rdf import lines, vocabulary
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import MIM, WORK
 
 FOLDER = Path(__file__).with_name("mapping")
 LIFTING = Path(__file__).with_name("lifting")
-
-_UNEXPORTED = (str(WORK), str(MIM))
 
 
 @cache
@@ -29,17 +28,17 @@ def whole_reach() -> Reach:
     return reduce(or_, (reach.of_query(query.text) for query in queries()), shapes)
 
 
-def run(store: ox.Store, present: Iterable[str] | None = None) -> list[ox.Quad]:
+def run(store: ox.Store, present: Iterable[str] | None = None) -> Lines:
     """Map the slice in the store. The ARM triples are added to it, and given."""
     return _exported(rules.run(_stages(with_mim=True), store, present=present))
 
 
-def complete(store: ox.Store) -> list[ox.Quad]:
+def complete(store: ox.Store) -> Lines:
     """Add what follows from ARM triples alone: labels, dates, SI values."""
     return _exported(rules.run(_stages(with_mim=False), store))
 
 
-def lift(store: ox.Store) -> list[ox.Quad]:
+def lift(store: ox.Store) -> Lines:
     """Map the records of an ARM-level schema, whose names are already the ontology's."""
     ontology = vocabulary.triples(vocabulary.ONTOLOGY)
     store.extend(ontology)
@@ -56,5 +55,5 @@ def _stages(with_mim: bool) -> list[tuple[rules.Rule, ...]]:
     )
 
 
-def _exported(quads: list[ox.Quad]) -> list[ox.Quad]:
-    return [quad for quad in quads if not quad.predicate.value.startswith(_UNEXPORTED)]
+def _exported(triples: Lines) -> Lines:
+    return lines.without(triples, WORK, MIM)

@@ -19,7 +19,7 @@ import pyoxigraph as ox
 from stepgraph import files
 from stepgraph.arm import functions, rules
 from stepgraph.errors import QueryError
-from stepgraph.rdf import sparql
+from stepgraph.rdf import lines, sparql
 
 FOLDER = Path(__file__).with_name("queries")
 
@@ -47,7 +47,7 @@ class Question:
         if self.steps:
             first, *others = (rules.read(FOLDER / "steps" / f"{name}.rq") for name in self.steps)
             data, store = store, ox.Store()
-            store.extend(first.construct(data, extensions))
+            lines.add_to(store, first.construct(data, extensions))
             rules.run([[step] for step in others], store, extensions)
         return sparql.run(store, self.text, extensions)
 

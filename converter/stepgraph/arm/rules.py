@@ -5,17 +5,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
-from itertools import filterfalse, pairwise, starmap
+from itertools import filterfalse, pairwise
 from pathlib import Path
 
 import pyoxigraph as ox
 
 from stepgraph.arm import functions
 from stepgraph.arm.reach import tokens_of
-from stepgraph.rdf import sparql, vocabulary
+from stepgraph.rdf import lines, sparql, vocabulary
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import ARM, PREFIXES, RDF, prefixed
 
-_TYPE = ox.NamedNode(RDF.type)
+_IS_A = f" <{RDF.type}> "
 _OWN_PREFIXES = ("arm", "mim", "sg", "work")
 
 
@@ -37,11 +38,9 @@ class Rule:
         """Reading an ARM term of its own only lets a rule add to what others have mapped, and calls for no rerun."""
         return any(term not in ARM for term in self.reads & self.writes)
 
-    def construct(self, store: ox.Store, extensions: sparql.Extensions = functions.GENERAL) -> list[ox.Quad]:
-        triples = sparql.run(store, self.text, extensions)
-        assert isinstance(triples, list)
-        quads = list(starmap(ox.Quad, triples))
-        return with_supertypes(quads) if self.has_variable_class else quads
+    def construct(self, store: ox.Store, extensions: sparql.Extensions = functions.GENERAL) -> Lines:
+        triples = sparql.construct(store, self.text, extensions)
+        return with_supertypes(triples) if self.has_variable_class else triples
 
 
 @cache
@@ -83,12 +82,12 @@ def run(
     store: ox.Store,
     extensions: sparql.Extensions = functions.GENERAL,
     present: Iterable[str] | None = None,
-) -> list[ox.Quad]:
+) -> Lines:
     """Add what the rules construct to the store, and give it.
 
     If the terms that are `present` in the store are known, a rule that reads none of them is not run.
     """
-    added: dict[ox.Quad, None] = {}
+    added: dict[str, None] = {}
     known = set(present or ())
     for stage in stages:
         pending = list(stage)
@@ -97,7 +96,7 @@ def run(
             if present is not None and known.isdisjoint(rule.reads):
                 continue
             if new := list(filterfalse(added.__contains__, rule.construct(store, extensions))):
-                store.extend(new)
+                lines.add_to(store, new)
                 added |= dict.fromkeys(new)
                 known |= rule.writes | {term for term in rule.reads if term in ARM}  # some come from VALUES
                 affected = (each for each in stage if each.depends_on(rule) or (each is rule and rule.is_recursive))
@@ -105,13 +104,15 @@ def run(
     return list(added)
 
 
-def with_supertypes(quads: Iterable[ox.Quad]) -> list[ox.Quad]:
-    stated = list(dict.fromkeys(quads))
+def with_supertypes(triples: Lines) -> Lines:
     above = _supertypes()
-    typed = (quad for quad in stated if quad.predicate == _TYPE)
-    return stated + [ox.Quad(quad.subject, _TYPE, each) for quad in typed for each in above.get(quad.object, ())]
+    typed = (line.partition(_IS_A) for line in triples if _IS_A in line)
+    return triples + [subject + each for subject, _, entity in typed for each in above.get(entity, ())]
 
 
 @cache
-def _supertypes() -> dict[object, list[ox.NamedNode]]:
-    return {ox.NamedNode(below): list(map(ox.NamedNode, above)) for below, above in vocabulary.supertypes().items()}
+def _supertypes() -> dict[str, list[str]]:
+    """The end of a line that states a class, and the ends of those that follow from it."""
+    return {
+        f"<{below}> .": [f"{_IS_A}<{each}> ." for each in above] for below, above in vocabulary.supertypes().items()
+    }

@@ -2,15 +2,13 @@
 
 import gc
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 from stepgraph.cli import bar, export, interrupt, load, ontology, query, schemas, shapes, terminal, validate
 from stepgraph.errors import StepgraphError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (
+_COMMANDS = [
     export.export,
     validate.validate,
     query.query,
@@ -18,30 +16,25 @@ for command in (
     ontology.ontology,
     shapes.shapes,
     schemas.schemas,
-):
-    app.command()(command)
+]
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"stepgraph {version('stepgraph')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
+@click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(package_name="stepgraph", message="stepgraph %(version)s")
+def app() -> None:
     """Turn STEP product data (ISO 10303) into a knowledge graph, check it and query it."""
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """Without arguments it is the whole process, and takes them from the command line."""
+def run_as_process() -> None:
+    interrupt.end_on_signals()
+    try:
+        main(sys.argv[1:])
+    finally:
+        gc.freeze()  # else Python would walk through all that it is about to give up
+
+
+def main(arguments: list[str]) -> None:
     terminal.prepare_streams()
-    if arguments is None:
-        interrupt.end_on_signals()
     bar.start()
     gc.set_threshold(1_000_000, 50)  # millions of short-lived objects, and hardly a cycle among them
     try:

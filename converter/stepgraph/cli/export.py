@@ -1,9 +1,11 @@
 """stepgraph export"""
 
+import sys
 from collections import deque
-from typing import Annotated, TextIO
+from pathlib import Path
+from typing import Any, TextIO
 
-import typer
+import click
 
 from stepgraph.cli import batches, options, terminal
 from stepgraph.collection.batch import Batch
@@ -14,24 +16,20 @@ from stepgraph.model import Model
 from stepgraph.rdf import formats
 
 
+@click.command(epilog=options.ABOUT_INPUTS)
+@options.inputs
+@options.output
+@options.rdf_format
+@options.level
+@options.infer
+@click.option("--strict", is_flag=True, help="Write nothing, and exit with 1, if reading meets a fault.")
+@options.reading
 def export(
-    inputs: options.Inputs,
-    output: options.Output = None,
-    format: options.RdfFormat = None,
-    level: options.LevelOption = Level.ARM,
-    base: options.Base = None,
-    infer: options.Infer = False,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Write nothing, and exit with 1, if reading meets a fault.")
-    ] = False,
-    schema: options.Schema = None,
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
+    output: Path | None, format: formats.Format | None, level: Level, infer: bool, strict: bool, **reading: Any
 ) -> None:
     """Convert STEP to RDF."""
     task = Convert(formats.choose(format, output), Level.named(level, infer), infer)
-    batch = batches.batch_of(inputs, base, schema, encoding, jobs, scheduler)
+    batch = batches.batch_of(**reading)
     if strict:
         _refuse_faults(batch)
     with terminal.output_to(output, batch.names) as stream:
@@ -56,4 +54,4 @@ def _refuse_faults(batch: Batch) -> None:
     if faulty:
         deque(batches.announced(faulty, batch), maxlen=0)
         terminal.tell("nothing was written, because of --strict")
-        raise typer.Exit(terminal.UNUSABLE if batch.failed else terminal.VIOLATIONS)
+        sys.exit(terminal.UNUSABLE if batch.failed else terminal.VIOLATIONS)

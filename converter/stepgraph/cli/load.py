@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from stepgraph.cli import batches, options, terminal
 from stepgraph.collection.tasks import Convert
@@ -13,29 +13,21 @@ from stepgraph.inputs import Level
 from stepgraph.rdf.formats import Format
 
 
-def load(
-    inputs: options.Inputs,
-    store: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder of the store. It is made if need be.")
-    ] = None,
-    endpoint: Annotated[
-        str | None, typer.Option(metavar="URL", help="Another store's address for the SPARQL Graph Store Protocol.")
-    ] = None,
-    level: options.LevelOption = Level.ARM,
-    base: options.Base = None,
-    infer: options.Infer = False,
-    schema: options.Schema = None,
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-) -> None:
+@click.command(epilog=options.ABOUT_INPUTS)
+@options.inputs
+@click.option("--store", type=options.PATH, metavar="DIR", help="The folder of the store. It is made if need be.")
+@click.option("--endpoint", metavar="URL", help="Another store's address for the SPARQL Graph Store Protocol.")
+@options.level
+@options.infer
+@options.reading
+def load(store: Path | None, endpoint: str | None, level: Level, infer: bool, **reading: Any) -> None:
     """Add files to a persistent store, or send them to another, as one named graph each."""
     from stepgraph.collection import loading, persistent
 
     if (store is None) == (endpoint is None):
         raise UsageError("give either --store DIR or --endpoint URL")
     task = Convert(Format.TURTLE, Level.named(level, infer), infer, with_supertypes=True)
-    batch = batches.batch_of(inputs, base, schema, encoding, jobs, scheduler)
+    batch = batches.batch_of(**reading)
     batch.options = replace(batch.options, is_one_of_several=True)  # other files may join it later
     if store:
         with persistent.opened(store) as opened:

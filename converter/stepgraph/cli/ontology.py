@@ -1,20 +1,18 @@
 """stepgraph ontology"""
 
-from typing import Annotated
+from pathlib import Path
 
-import typer
+import click
 
 from stepgraph.cli import options, terminal
 from stepgraph.rdf import formats, vocabulary
 
 
-def ontology(
-    output: options.Output = None,
-    format: options.RdfFormat = None,
-    alignments: Annotated[
-        bool, typer.Option("--alignments", help="Add the alignments to other vocabularies, which leave OWL 2 DL.")
-    ] = False,
-) -> None:
+@click.command()
+@options.output
+@options.rdf_format
+@click.option("--alignments", is_flag=True, help="Add the alignments to other vocabularies, which leave OWL 2 DL.")
+def ontology(output: Path | None, format: formats.Format | None, alignments: bool) -> None:
     """Write the ARM ontology (OWL 2 DL) as one file."""
     folders = [vocabulary.ONTOLOGY, *([vocabulary.ALIGNMENTS] if alignments else [])]
     text = formats.converted(vocabulary.as_one_file(*folders), formats.choose(format, output))

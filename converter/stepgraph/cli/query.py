@@ -1,10 +1,10 @@
 """stepgraph query"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
+import click
 import pyoxigraph as ox
-import typer
 
 from stepgraph.arm import questions
 from stepgraph.cli import batches, options, terminal
@@ -19,56 +19,54 @@ from stepgraph.rdf.formats import Format
 from stepgraph.rdf.store import load_text
 
 
-def _list_stored(asked: bool) -> None:
+def _list_stored(context: click.Context, option: click.Parameter, asked: bool) -> None:
     if asked:
         width = max(map(len, questions.stored()))
         for name, question in questions.stored().items():
             print(f"{name:{width}}  {question.summary}")
             for parameter, purpose in question.parameters.items():
                 print(f"{'':{width}}    --param {parameter}=...  {purpose}")
-        raise typer.Exit
+        context.exit()
 
 
+@click.command(epilog=options.ABOUT_INPUTS)
+@click.argument("query")
+@options.optional_inputs
+@click.option("--store", type=options.PATH, metavar="DIR", help="Ask a store that `load` has made.")
+@options.output
+@options.choice("--format", AnswerFormat, "By default the extension of -o tells it, else table.")
+@click.option("--param", "-p", multiple=True, metavar="NAME=VALUE", help="A parameter of the query.")
+@click.option("--lang", metavar="TAG", help="Show names in this language where they have it.")
+@click.option(
+    "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_stored, help="List the stored queries."
+)
+@options.level
+@options.infer
+@options.reading
 def query(
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="SPARQL, a .rq file, or the name of a stored query.")],
-    inputs: Annotated[
-        list[str] | None, typer.Argument(metavar="INPUT...", help=options.INPUTS_HELP, show_default=False)
-    ] = None,
-    store: Annotated[Path | None, typer.Option(metavar="DIR", help="Ask a store that `load` has made.")] = None,
-    output: options.Output = None,
-    format: Annotated[
-        AnswerFormat | None, typer.Option(help="By default the extension of -o tells it, else table.")
-    ] = None,
-    level: options.LevelOption = Level.ARM,
-    base: options.Base = None,
-    infer: options.Infer = False,
-    schema: options.Schema = None,
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    param: Annotated[
-        list[str] | None, typer.Option("--param", "-p", metavar="NAME=VALUE", help="A parameter of the query.")
-    ] = None,
-    lang: Annotated[
-        str | None, typer.Option(metavar="TAG", help="Show names in this language where they have it.")
-    ] = None,
-    list_stored: Annotated[
-        bool, typer.Option("--list", callback=_list_stored, is_eager=True, help="List the stored queries.")
-    ] = False,
+    query: str,
+    store: Path | None,
+    output: Path | None,
+    format: AnswerFormat | None,
+    param: tuple[str, ...],
+    lang: str | None,
+    level: Level,
+    infer: bool,
+    **reading: Any,
 ) -> None:
-    """Answer a SPARQL query. The prefixes arm:, mim:, sg: and the usual ones need no declaration."""
-    question, parameters = questions.find(query), _parameters(param or [])
+    """Answer SPARQL, the query in a .rq file, or a stored query.
+
+    The prefixes arm:, mim:, sg: and the usual ones need no declaration.
+    """
+    question, parameters = questions.find(query), _parameters(param)
     question.check_parameters(parameters)
-    if bool(inputs) == bool(store):
-        raise UsageError("give either inputs or --store DIR")
+    batches.check_store_or_inputs(store, level, infer, reading)
     batch, own_base = None, None
     if store:
-        if level is not Level.ARM or infer or base or schema or encoding:
-            raise UsageError("--level, --infer, --base, --schema and --encoding are chosen when a store is loaded")
         with folder.reading(store) as graphs:
             answer = question.answer(graphs, parameters, lang)
     else:
-        batch = batches.batch_of(inputs or [], base, schema, encoding, jobs, scheduler)
+        batch = batches.batch_of(**reading)
         graphs, own_base = _in_memory(batch, Convert(Format.TURTLE, Level.named(level, infer), infer, True))
         answer = question.answer(graphs, parameters, lang)
     with terminal.output_to(output, [*(batch.names if batch else ()), query]) as stream:
@@ -90,7 +88,7 @@ def _in_memory(batch: Batch, task: Convert) -> tuple[ox.Store, str | None]:
     return graphs, only[0].graph.removesuffix("file") if only else None
 
 
-def _parameters(pairs: list[str]) -> dict[str, str]:
+def _parameters(pairs: tuple[str, ...]) -> dict[str, str]:
     if malformed := [pair for pair in pairs if "=" not in pair]:
         raise UsageError(f"--param takes NAME=VALUE, not {malformed[0]!r}")
     return {name: value for name, _, value in (pair.partition("=") for pair in pairs)}

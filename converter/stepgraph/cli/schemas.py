@@ -1,8 +1,11 @@
 """stepgraph schemas"""
 
+import click
+
 from stepgraph.express import catalog
 
 
+@click.command()
 def schemas() -> None:
     """List the bundled schemas, by the names that --schema takes."""
     for name in sorted(catalog.BUNDLED):

@@ -50,7 +50,7 @@ def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[TextIO]
             files.refuse_overwriting(path, inputs)
             with files.writing(path) as stream:
                 yield stream
-    except BrokenPipeError:  # Typer would exit with 1, which here is a verdict
+    except BrokenPipeError:  # Click would exit with 1, which here is a verdict
         discard_output()
         sys.exit(CLOSED_PIPE)
 

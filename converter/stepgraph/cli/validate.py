@@ -1,8 +1,10 @@
 """stepgraph validate"""
 
-from typing import Annotated
+import sys
+from pathlib import Path
+from typing import Any
 
-import typer
+import click
 
 from stepgraph.cli import batches, options, terminal
 from stepgraph.collection.tasks import Validate
@@ -10,22 +12,16 @@ from stepgraph.inputs import Level
 from stepgraph.validation.formats import SUFFIXES, ReportFormat, render, text_lines
 
 
-def validate(
-    inputs: options.Inputs,
-    output: options.Output = None,
-    format: Annotated[
-        ReportFormat | None, typer.Option(help="By default the extension of -o tells it, else text.")
-    ] = None,
-    level: options.LevelOption = Level.ARM,
-    base: options.Base = None,
-    schema: options.Schema = None,
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-) -> None:
+@click.command(epilog=options.ABOUT_INPUTS)
+@options.inputs
+@options.output
+@options.choice("--format", ReportFormat, "By default the extension of -o tells it, else text.")
+@options.level
+@options.reading
+def validate(output: Path | None, format: ReportFormat | None, level: Level, **reading: Any) -> None:
     """Check files against the rules of the modules. Exits with 1 if there is a violation."""
     format = format or SUFFIXES.get(output.suffix.lower() if output else "", ReportFormat.TEXT)
-    batch = batches.batch_of(inputs, base, schema, encoding, jobs, scheduler)
+    batch = batches.batch_of(**reading)
     report = batch.validate(Validate(level))
     if len(report.files) == 1 and (error := report.files[0].error):
         raise error
@@ -38,6 +34,6 @@ def validate(
         if each.error:
             terminal.show_error(each.error)
     if batch.failed:
-        raise typer.Exit(terminal.UNUSABLE)
+        sys.exit(terminal.UNUSABLE)
     if not report.conforms:
-        raise typer.Exit(terminal.VIOLATIONS)
+        sys.exit(terminal.VIOLATIONS)

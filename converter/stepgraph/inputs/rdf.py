@@ -11,7 +11,7 @@ from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
 from stepgraph.mim.graphs import MimGraph
-from stepgraph.rdf import reading, vocabulary
+from stepgraph.rdf import lines, reading, vocabulary
 from stepgraph.rdf import store as stores
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, WORK, local_name, prefixed
@@ -35,14 +35,14 @@ class RdfSource(Source):
 
     def _pieces(self) -> Iterator[Mapped]:
         store = ox.Store()
-        stated = rules.with_supertypes(self._triples)
+        stated = lines.parsed(rules.with_supertypes(lines.of(self._triples)))
         store.extend(stated)
         if self._mim.has_attributes:
             stores.load(store, self._mim.facts(mapping.whole_reach()))
-            yield Mapped([quad for quad in stated if not _is_mim(quad)] + mapping.run(store), store)
+            yield Mapped(lines.of(quad for quad in stated if not _is_mim(quad)) + mapping.run(store), store)
         else:
             mapping.complete(store)
-            yield Mapped([quad for quad in store if quad.predicate.value not in WORK], store)
+            yield Mapped(lines.without(lines.of(store), WORK), store)
 
     def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node]:
         if self._mim.has_attributes:

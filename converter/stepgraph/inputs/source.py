@@ -13,8 +13,10 @@ from stepgraph.errors import UsageError
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
 from stepgraph.mim.header import file_iri
-from stepgraph.rdf.grouping import nodes_of
+from stepgraph.rdf import lines
+from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.terms import Node, Section
 from stepgraph.rdf.writer import Writer
 
@@ -56,7 +58,7 @@ class ReadOptions:
 
 @dataclass(frozen=True, slots=True)
 class Mapped:
-    arm: list[ox.Quad]
+    arm: Lines
     store: ox.Store
     """The ARM triples, and the MIM triples that the shapes can reach."""
 
@@ -120,7 +122,7 @@ class Source(ABC):
         yield from self._own_nodes()
         if level is not Level.MIM:
             for piece in self._mapped():
-                yield from nodes_of(piece.arm + self._inferred(piece.arm) if infer else piece.arm)
+                yield from nodes_of_lines(piece.arm + self._inferred(piece.arm) if infer else piece.arm)
         if level is not Level.ARM:
             yield from self._mim_nodes(with_supertypes)
 
@@ -135,12 +137,12 @@ class Source(ABC):
     def _prefixes(self, level: Level) -> dict[str, str]:
         return {"": self.base}
 
-    def _inferred(self, arm: list[ox.Quad]) -> list[ox.Quad]:
+    def _inferred(self, arm: Lines) -> Lines:
         from stepgraph.rdf import inference  # owlrl and rdflib are slow to import
 
-        found = inference.consequences(arm)
+        found = inference.consequences(lines.parsed(arm))
         self._contradictions.update(found.contradictions)
-        return found.triples
+        return lines.of(found.triples)
 
     def _own_nodes(self) -> list[Node]:
         return []

@@ -23,8 +23,9 @@ from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
 from stepgraph.rdf.writer import Writer
 
-BATCH_SIZE = 4000
+BATCH_SIZE = 2500
 """So many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
+_THREADS = 2
 
 _INSTANCE = re.compile(r"i([0-9]{1,18})(?:-.*)?")
 
@@ -67,10 +68,14 @@ class StepSource(Source):
         is_arm = self._instances.schema.is_arm
         found = Slice(self._instances, whole_of(self._instances) if is_arm else mapping.whole_reach())
         terms = found.terms()
-        for text in found.batches(BATCH_SIZE):
+
+        def mapped(text: str) -> Mapped:
             store = ox.Store()
             store.load(text, ox.RdfFormat.TURTLE, lenient=True)
-            yield Mapped(mapping.lift(store) if is_arm else mapping.run(store, terms), store)
+            return Mapped(mapping.lift(store) if is_arm else mapping.run(store, terms), store)
+
+        batches = found.batches(BATCH_SIZE)
+        return _ahead(mapped, batches) if len(found) > BATCH_SIZE else map(mapped, batches)
 
     def _own_nodes(self) -> list[Node]:
         return [in_fixed_order(header.summary(self._instances, self._sha256))]
@@ -84,3 +89,17 @@ class StepSource(Source):
 
     def _typed(self, node: Node, row: int) -> Node:
         return Node(node.subject, node.properties | {RDF.type: list(self._instances.layout(row).classes)})
+
+
+def _ahead(work: Callable[[str], Mapped], batches: Iterable[str]) -> Iterator[Mapped]:
+    """Like `map`, but Oxigraph works on the next batches while the caller is busy with this one."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    waiting: deque[Future[Mapped]] = deque()
+    with ThreadPoolExecutor(_THREADS) as threads:
+        for batch in batches:
+            waiting.append(threads.submit(work, batch))
+            if len(waiting) > _THREADS:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()

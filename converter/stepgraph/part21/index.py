@@ -227,7 +227,7 @@ class _Scanner:
         complex_rows = list(table.rows_of({self._kinds[b""]}))
         simple = [kind for kind in sorted(set(table.kinds)) if spellings[kind]]
         kinds = {kind: settled[Signature((spellings[kind].decode().lower(),), False)] for kind in simple}
-        table.kinds = array("I", map(kinds.get, table.kinds, repeat(0)))
+        table.kinds = array("I", map([kinds.get(kind, 0) for kind in range(len(self._kinds))].__getitem__, table.kinds))
         by_outline: dict[bytes, int] = {}
         for row in complex_rows:
             record = self._text[slice(*table.span(row))]

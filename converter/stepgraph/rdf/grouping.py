@@ -1,14 +1,15 @@
 """Triples in any order to nodes in a fixed one."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import pyoxigraph as ox
 
 from stepgraph.errors import FormatError
+from stepgraph.rdf import lines
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, XSD
 from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Term
 
@@ -16,13 +17,17 @@ _Value = IRI | Blank | Literal | str | bool | int | float
 
 _MAX_INLINE_DEPTH = 70
 _LEADING = {RDF.type: 0, ARM.id: 1, ARM.name: 2, ARM.description: 3, RDFS.label: 5, RDFS.comment: 6}
-_DIGITS = re.compile(r"[0-9]+")
+_DIGITS = re.compile(r"([0-9]+)")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _DOUBLE = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
 def nodes_of(triples: Iterable[ox.Triple | ox.Quad]) -> Iterator[Node]:
     """A blank node that is used once is put in its place, and a well-formed collection becomes a list."""
+    return nodes_of_lines(lines.of(triples))
+
+
+def nodes_of_lines(triples: lines.Lines) -> Iterator[Node]:
     return _Grouper(triples).nodes()
 
 
@@ -35,7 +40,9 @@ def in_fixed_order(node: Node) -> Node:
 @lru_cache(maxsize=1 << 14)
 def natural(text: str) -> str:
     """A sort key that puts i9 before i10."""
-    return _DIGITS.sub(lambda digits: digits[0].zfill(20), text)
+    pieces = _DIGITS.split(text)
+    pieces[1::2] = [digits.zfill(20) for digits in pieces[1::2]]
+    return "".join(pieces)
 
 
 def value_of(term: Any) -> _Value:
@@ -75,18 +82,26 @@ def _in_order(predicates: tuple[str, ...]) -> list[IRI]:
     return sorted(map(IRI, predicates), key=lambda each: (_LEADING.get(each, 4), natural(each)))
 
 
+def _values_of(texts: set[str]) -> dict[str, _Value]:
+    """Of objects as a line has them, with its closing stop."""
+    values: dict[str, _Value] = {text: IRI(text[1:-3]) for text in texts if text[0] == "<" != text[1]}
+    others = list(texts - values.keys())
+    quads = lines.parsed(f"<a:> <a:> {text}" for text in others)
+    return values | {text: value_of(quad.object) for text, quad in zip(others, quads, strict=True)}
+
+
 class _Grouper:
-    def __init__(self, triples: Iterable[ox.Triple | ox.Quad]) -> None:
-        self._pending: dict[Any, dict[str, list[_Value]]] = {}
+    def __init__(self, triples: lines.Lines) -> None:
+        rows = [line.split(" ", 2) for line in dict.fromkeys(triples)]
+        values = _values_of({row[2] for row in rows})
+        stated: defaultdict[str, defaultdict[str, list[_Value]]] = defaultdict(partial(defaultdict, list))
+        for subject, predicate, value in rows:
+            stated[subject][predicate[1:-1]].append(values[value])
+        self._pending: dict[Any, defaultdict[str, list[_Value]]] = {
+            IRI(subject[1:-1]) if subject[0] == "<" else Blank(subject[2:]): each for subject, each in stated.items()
+        }
         """By subject. An IRI has a colon and a blank node's label has none, so that they never compare equal."""
-        self._uses: Counter[str] = Counter()
-        converted = lru_cache(maxsize=None)(value_of)
-        for triple in dict.fromkeys(triples):
-            subject, value = converted(triple.subject), converted(triple.object)
-            properties = self._pending.get(subject) or self._pending.setdefault(subject, {})
-            properties.setdefault(triple.predicate.value, []).append(value)
-            if type(value) is Blank:
-                self._uses[value] += 1
+        self._uses = Counter(row[2][2:-2] for row in rows if row[2][0] == "_")
 
     def nodes(self) -> Iterator[Node]:
         # Those used once come last: any that is left by then is part of a cycle, or nested too deeply.
@@ -113,7 +128,7 @@ class _Grouper:
         return self._node(value, None, depth)
 
     def _is_inline(self, value: _Value) -> bool:
-        return type(value) is Blank and self._uses[value] == 1 and value in self._pending
+        return type(value) is Blank and self._uses[str(value)] == 1 and value in self._pending
 
     def _cells(self, head: _Value) -> list[_Value] | None:
         cells = []

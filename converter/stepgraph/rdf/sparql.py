@@ -8,6 +8,7 @@ from typing import Any
 import pyoxigraph as ox
 
 from stepgraph.errors import QueryError
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import PREFIXES
 from stepgraph.rdf.terms import IRI
 
@@ -63,6 +64,12 @@ def run(store: ox.Store, text: str, extensions: Extensions = _NONE) -> Answer:
         return bool(result) if isinstance(result, ox.QueryBoolean) else list(result)
     except RuntimeError as error:
         raise QueryError(f"the query cannot be run: {error}") from None
+
+
+def construct(store: ox.Store, text: str, extensions: Extensions = _NONE) -> Lines:
+    """By way of text, Oxigraph does all the work in one call, and other threads run meanwhile."""
+    triples: bytes = _query(store, text, extensions).serialize(format=ox.RdfFormat.N_TRIPLES)
+    return triples.decode().split("\n")[:-1]
 
 
 def select(store: ox.Store, text: str) -> list[tuple[Any, ...]]:

@@ -2,10 +2,10 @@
 
 import json
 import re
+from json.encoder import encode_basestring
 
 # Besides the controls: line separators, and the overrides that reorder what a terminal shows.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 def _escape(match: re.Match[str]) -> str:
@@ -26,7 +26,7 @@ def quoted(text: str) -> str:
     >>> print(quoted('5" \\ \n\x9b'))
     "5\" \\ \n\u009B"
     """
-    return printable(_JSON.encode(text))
+    return printable(encode_basestring(text))
 
 
 def json_text(value: object) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from stepgraph.rdf.namespaces import RDF, XSD
 from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double_text
@@ -23,6 +23,7 @@ class TurtleWriter(Writer):
         super().__init__()
         self._shared = self._prefixes = prefixes
         self._iri = lru_cache(maxsize=1 << 14)(self._abbreviated)
+        self._verb = cache(lambda predicate: "a " if predicate == RDF.type else self._iri(predicate) + " ")
 
     def opening(self) -> str:
         return _declarations(self._shared)
@@ -30,6 +31,7 @@ class TurtleWriter(Writer):
     def begin(self, section: Section) -> str:
         self._prefixes = section.prefixes | self._shared
         self._iri.cache_clear()
+        self._verb.cache_clear()
         return _declarations(section.prefixes)
 
     def node(self, node: Node) -> str:
@@ -39,11 +41,11 @@ class TurtleWriter(Writer):
     def term(self, term: Term) -> str:
         if type(term) is IRI:  # by far the commonest
             return self._iri(term)
+        if type(term) is str:
+            return quoted(term)
         match term:
             case Blank():
                 return f"_:{self._blank_stem}{term}"
-            case str():
-                return quoted(term)
             case float():
                 text = double_text(term)
                 return text if math.isfinite(term) else f'"{text}"^^{self._iri(XSD.double)}'
@@ -56,8 +58,9 @@ class TurtleWriter(Writer):
         return str(term).lower()
 
     def _properties(self, node: Node) -> list[str]:
+        term, verb = self.term, self._verb
         return [
-            ("a" if predicate == RDF.type else self._iri(predicate)) + " " + ", ".join(map(self.term, values))
+            verb(predicate) + (term(values[0]) if len(values) == 1 else ", ".join(map(term, values)))
             for predicate, values in node.properties.items()
         ]
 

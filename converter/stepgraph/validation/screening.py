@@ -113,7 +113,9 @@ class Screen:
                     return lambda value: sum(test(value) for test in tests) == 1
                 combine = all if component == "and" else any
                 return lambda value: combine(test(value) for test in tests)
-        raise _NotUnderstoodError
+        if is_exact or component == "equals":  # which can fail with no value at all
+            raise _NotUnderstoodError
+        return lambda value: False
 
     def _flagged(self, shape: Any, constraint: Any) -> set[Any]:
         """One query for all targets, in place of one for each."""

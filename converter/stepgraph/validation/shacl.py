@@ -42,12 +42,14 @@ def shapes() -> ox.Store:
 
 
 def check(store: ox.Store) -> list[Result]:
+    if not (needed := _shapes_for(store)):
+        return []
     import pyshacl
     import rdflib
 
     from stepgraph.validation.datagraph import ReadOnlyGraph
 
-    _, report, _ = pyshacl.validate(ReadOnlyGraph(store), shacl_graph=_shapes_for(store), inplace=True)
+    _, report, _ = pyshacl.validate(ReadOnlyGraph(store), shacl_graph=rdflib_graph(needed), inplace=True)
     if not isinstance(report, rdflib.Graph):
         raise RuntimeError(f"the shapes could not be evaluated: {report}")
     return [_result(report, node) for node in report.objects(None, rdflib.URIRef(SH.result))]
@@ -59,7 +61,7 @@ def unchecked(store: ox.Store) -> list[Unchecked]:
     return sorted(found, key=lambda each: each.rule)
 
 
-def _shapes_for(store: ox.Store) -> "rdflib.Graph":
+def _shapes_for(store: ox.Store) -> list[ox.Quad]:
     """The shapes that have a target in the store, and all that they refer to. The others could only cost time."""
     screen = Screen(shapes(), store)
     targeted = {each.subject for each in shapes().quads_for_pattern(None, ox.NamedNode(SH.targetClass), None)}
@@ -80,7 +82,7 @@ def _shapes_for(store: ox.Store) -> "rdflib.Graph":
             if isinstance(triple.object, ox.NamedNode | ox.BlankNode) and triple.object not in seen:
                 seen.add(triple.object)
                 pending.append(triple.object)
-    return rdflib_graph(triples)
+    return triples
 
 
 def _result(report: "rdflib.Graph", node: Any) -> Result:
