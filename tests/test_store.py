@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 from collections import Counter
+from contextlib import suppress
 
 import pyoxigraph as ox
 import pytest
@@ -96,7 +97,10 @@ def test_a_killed_load_leaves_whole_files_and_can_go_on(run, store, tmp_path):
         return sizes(tmp_path / str(size))
 
     def logged():
-        return {path.name: path.stat().st_size for path in store.glob("*.log")}
+        """The sizes of Oxigraph's write-ahead logs, which come and go."""
+        with suppress(FileNotFoundError):
+            return {path.name: path.stat().st_size for path in store.glob("*.log")}
+        return {}
 
     whole = Counter()
     for size in (300, 320):  # the second time, each file replaces its old graph

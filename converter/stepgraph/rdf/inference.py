@@ -1,5 +1,6 @@
 """The OWL 2 RL consequences of the ontology, through owlrl."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,8 @@ from stepgraph.rdf.namespaces import OWL, PREFIXES, RDF, RDFS, XSD
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
 
 _BUILT_IN = tuple(map(str, (OWL, RDF, RDFS, XSD)))
+# owlrl holds zero, and the smallest numbers, to be outside xsd:double.
+_SOUND_DOUBLE = re.compile(r"Lexical value of the literal '-?[0-9.]+(?:e[-+]?[0-9]+)?' does not match .*#double\)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +53,8 @@ def consequences(data: Iterable[ox.Quad]) -> Consequences:
         quad = ox.Quad(*map(oxigraph_term, triple))
         if quad.subject in objects and not _is_trivial(quad, objects):
             found.append(quad)
-    return Consequences(found, sorted(map(str, graph.objects(None, ERRNS.error))))
+    errors = sorted(map(str, graph.objects(None, ERRNS.error)))
+    return Consequences(found, [each for each in errors if not _SOUND_DOUBLE.match(each)])
 
 
 def _is_trivial(quad: Any, objects: set[Any]) -> bool:
