@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 
 _HEAD = """ISO-10303-21;
@@ -78,11 +79,15 @@ def annotations(count: int) -> Iterator[str]:
 
 
 def long_list(count: int) -> Iterator[str]:
-    yield "#4=CARTESIAN_POINT('',(" + ",".join(f"{number}.5" for number in range(count)) + "));"
+    yield "#4=CARTESIAN_POINT('',(0.5"
+    yield from (f",{number}.5" for number in range(1, count))
+    yield "));"
 
 
 ARM_CONTENT = (projects, translations, document_properties, annotations)
 
 
 def generated(records: Callable[[int], Iterator[str]], count: int, target: Path) -> None:
-    target.write_text(_HEAD + "".join(line + "\n" for line in records(count)) + _TAIL)
+    """Piece by piece: a child process inherits the peak memory of the benchmark itself."""
+    with target.open("w") as stream:
+        stream.writelines(chain([_HEAD], (line + "\n" for line in records(count)), [_TAIL]))
