@@ -43,3 +43,11 @@ class QueryError(StepgraphError):
 
 class UsageError(StepgraphError):
     """An argument has a value that cannot be used."""
+
+
+class UndeclaredError(FormatError):
+    """A schema uses a name that it should not. The line is that of the declaration which uses it."""
+
+    def __init__(self, message: str, name: str = "", file: str | None = None, line: int | None = None) -> None:
+        super().__init__(message, file=file, line=line)
+        self.name = name

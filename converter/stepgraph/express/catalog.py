@@ -1,11 +1,12 @@
 """The bundled dictionaries, and the names under which files and users ask for them."""
 
 import json
+import os
 import re
 from functools import cache
 from pathlib import Path
 
-from stepgraph.errors import FormatError, UsageError
+from stepgraph.errors import UsageError
 from stepgraph.express.dictionary import Dictionary
 
 FOLDER = Path(__file__).with_name("dictionaries")
@@ -84,23 +85,26 @@ def nearest_to(identifier: str) -> str | None:
     return next((name for start, name in _RELATIVES.items() if schema_name(identifier).startswith(start)), None)
 
 
-@cache
-def _from_file(path: Path, _modified: int) -> Dictionary:
-    from stepgraph.express.facts import facts_of
-    from stepgraph.express.parser import parse_file
-
-    schema, *others = parse_file(path)
-    if others:
-        raise FormatError("the file holds several schemas; give a long form, which has one", file=str(path))
-    return Dictionary(schema.name, facts_of(schema, str(path)))
+def full_name(name: str) -> str:
+    return _ALIASES.get(name.lower(), name.lower())
 
 
-def find(name_or_path: str) -> Dictionary:
-    """The dictionary for a bundled name, or for an EXPRESS long form."""
-    name = _ALIASES.get(name_or_path.lower(), name_or_path.lower())
-    if name in BUNDLED:
+def find(name_or_path: str, library: Path | None = None) -> Dictionary:
+    """The dictionary for a bundled name, for a schema that the user has added, or for an EXPRESS file."""
+    if (name := full_name(name_or_path)) in BUNDLED:
         return bundled(name)
-    if (path := Path(name_or_path)).is_file():
-        return _from_file(path, path.stat().st_mtime_ns)
-    known = ", ".join(sorted([*BUNDLED, *_ALIASES]))
+    from stepgraph.express import copies, loading
+
+    path = Path(name_or_path) if os.path.isfile(name_or_path) else copies.at_hand().get(name)  # noqa: PTH113 (too long?)
+    if path:
+        return loading.load(path, library)
+    if name in copies.sources():
+        raise UsageError(copies.how_to_get(name))
+    known = ", ".join(sorted({*BUNDLED, *_ALIASES, *copies.at_hand()}))
     raise UsageError(f"the schema {name_or_path!r} is neither an EXPRESS file nor one of {known}")
+
+
+def name_for(dictionary: Dictionary) -> str:
+    """The bundled dictionary that has the same schema name and the same entities, else the schema's own name."""
+    same = (name for name in BUNDLED if bundled(name).schema == dictionary.schema)
+    return next((name for name in same if set(bundled(name).entities) == set(dictionary.entities)), dictionary.schema)

@@ -16,6 +16,15 @@ class Aggregate:
     element: "TypeReference"
     lower: int | None
     upper: int | None
+    optional: bool = False
+    unique: bool = False
+
+
+class Sized(str):
+    """STRING or BINARY with a width. It equals the plain name."""
+
+    width: int
+    fixed: bool
 
 
 TypeReference = str | Aggregate
@@ -58,8 +67,12 @@ class Attribute:
 
 
 class Dictionary:
-    def __init__(self, name: str, facts: Facts) -> None:
+    def __init__(self, name: str, facts: Facts, bodies: dict[str, dict[str, str]] | None = None) -> None:
         self.name = name
+        self.bodies = bodies
+        """The rules and functions, if it comes from an EXPRESS file. See `stepgraph.express.bodies`."""
+        self.file: str | None = None
+        self.warnings: list[str] = []
         self.schema: str = facts["schema"]
         self._facts = facts
         self._entities: Facts = facts["entities"]
@@ -69,16 +82,28 @@ class Dictionary:
 
     @property
     def checksum(self) -> str:
-        return hashlib.sha256(json.dumps(self._facts).encode()).hexdigest()
+        return hashlib.sha256(json.dumps([self._facts, self.bodies]).encode()).hexdigest()
 
     @property
     def is_mim(self) -> bool:
         """Whether the schema is built on STEP's integrated resources, and so shares their names."""
-        return "product_definition_formation" in self._entities and "application_context" in self._entities
+        has_resources = "product_definition_formation" in self._entities and "application_context" in self._entities
+        return has_resources or self.schema.endswith(("_mim", "_mim_lf"))
 
     @property
     def entities(self) -> Iterable[str]:
         return self._entities.keys()
+
+    @property
+    def types(self) -> Iterable[str]:
+        return self._types.keys()
+
+    def spelling(self, name: str) -> str:
+        return str(self._facts["spellings"].get(name, name))
+
+    def facts_of(self, name: str) -> Any:
+        """The stored form of an entity, or of what underlies a type."""
+        return self._entities[name] if name in self._entities else self._types[name]
 
     def has_entity(self, name: str) -> bool:
         return name in self._entities
@@ -101,7 +126,7 @@ class Dictionary:
         for entity in declared_by:
             for item in self._entities[entity].get("explicit", ()):
                 if "of" not in item:
-                    declared = _reference(item["type"])
+                    declared = reference_of(item["type"])
                     found[entity, item["name"]] = Attribute(
                         entity, item["name"], declared, declared, "optional" in item
                     )
@@ -109,7 +134,7 @@ class Dictionary:
             facts = self._entities.get(entity, {})
             for item in facts.get("explicit", ()):
                 if (key := (item.get("of"), item["name"])) in found:
-                    found[key] = replace(found[key], type=_reference(item["type"]), optional="optional" in item)
+                    found[key] = replace(found[key], type=reference_of(item["type"]), optional="optional" in item)
             for item in facts.get("derived", ()):
                 if (key := (item.get("of"), item["name"])) in found:
                     found[key] = replace(found[key], derived=True)
@@ -137,7 +162,7 @@ class Dictionary:
             return Enumeration(name, frozenset(underlying["enumeration"]))
         if isinstance(underlying, dict) and "select" in underlying:
             return self._flatten(name)
-        return self.domain(_reference(underlying))
+        return self.domain(reference_of(underlying))
 
     def _flatten(self, select: str) -> Select:
         entities, types, seen, pending = set(), set(), set(), [select]
@@ -157,9 +182,14 @@ class Dictionary:
         return Select(frozenset(entities), frozenset(types))
 
 
-def _reference(stored: Any) -> TypeReference:
+def reference_of(stored: Any) -> TypeReference:
     if isinstance(stored, str):
         return stored
     if "simple" in stored:
-        return str(stored["simple"])
-    return Aggregate(stored["aggregate"], _reference(stored["of"]), stored.get("lower"), stored.get("upper"))
+        if "width" not in stored or stored["simple"] == "REAL":
+            return str(stored["simple"])
+        sized = Sized(stored["simple"])
+        sized.width, sized.fixed = stored["width"], "fixed" in stored
+        return sized
+    bounds = stored.get("lower"), stored.get("upper")
+    return Aggregate(stored["aggregate"], reference_of(stored["of"]), *bounds, "optional" in stored, "unique" in stored)

@@ -2,19 +2,20 @@
 
 The result is plain JSON, with false and empty members left out:
 
-    {"schema": name, "types": {name: type}, "entities": {name: entity}}
+    {"schema": name, "types": {name: type}, "entities": {name: entity}, "spellings": {name: if in mixed case}}
 
     entity     supertypes, abstract, subtypes, total_over, explicit, derived, inverse, unique
     attribute  name, type, optional; if redeclared, `of` (the entity that first declares it) and `renamed`;
                if inverse, `for`
-    type       a name, or an object with `select`, `enumeration`, `simple` (and width) or `aggregate` (and of, bounds)
+    type       a name, or an object with `select` or `enumeration` (and extensible), `simple` (and width) or `aggregate`
+               (and of, bounds)
 """
 
 import json
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from stepgraph.errors import FormatError
+from stepgraph.errors import FormatError, UndeclaredError
 from stepgraph.express.dictionary import Facts
 from stepgraph.express.nodes import datatypes, expressions
 from stepgraph.express.nodes.declarations import (
@@ -47,7 +48,7 @@ def dump(facts: Facts) -> str:
         lines = (f"{json.dumps(key)}:{json.dumps(value, separators=(',', ':'))}" for key, value in facts[name].items())
         return f'"{name}":{{\n' + ",\n".join(sorted(lines)) + "\n}"
 
-    return f'{{"schema":{json.dumps(facts["schema"])},\n{section("types")},\n{section("entities")}}}\n'
+    return f'{{"schema":{json.dumps(facts["schema"])},\n{section("types")},\n{section("entities")},\n{section("spellings")}}}\n'
 
 
 class _Extractor:
@@ -56,6 +57,11 @@ class _Extractor:
         self._file = file
         self._entities = {each.name: each for each in schema.declarations if isinstance(each, Entity)}
         self._types = {each.name: each for each in schema.declarations if isinstance(each, DefinedType)}
+        declared = set()
+        for each in schema.declarations:
+            if each.name in declared:
+                raise self._error(f"{each.name} is declared twice", each.name, each.line)
+            declared.add(each.name)
         self._constraints: dict[str, list[SubtypeConstraint]] = {}
         for each in schema.declarations:
             if isinstance(each, SubtypeConstraint):
@@ -63,10 +69,12 @@ class _Extractor:
 
     def extract(self) -> Facts:
         self._check_ancestry()
+        named: list[Entity | DefinedType] = [*self._entities.values(), *self._types.values()]
         return {
             "schema": self._name,
             "types": {name: self._underlying(each) for name, each in self._types.items()},
             "entities": {name: self._entity(each) for name, each in self._entities.items()},
+            "spellings": {each.name: each.spelling for each in named if not each.spelling.islower() and not each.spelling.isupper()},
         }
 
     def _check_ancestry(self) -> None:
@@ -75,10 +83,8 @@ class _Extractor:
         for entity in self._entities.values():
             for name in entity.supertypes:
                 if name not in self._entities:
-                    raise self._error(f"the supertype {name} of {entity.name} is not declared", entity.line)
+                    raise self._error(f"the supertype {name} of {entity.name} is not declared", name, entity.line)
         for name, each in self._types.items():
-            if name in self._entities:
-                raise self._error(f"{name} is declared both as a type and as an entity", each.line)
             parents[name] = (each.underlying.name,) if isinstance(each.underlying, datatypes.NamedType) else ()
         lines = {each.name: each.line for group in (self._entities, self._types) for each in group.values()}
         depths: dict[str, int] = {}
@@ -86,10 +92,10 @@ class _Extractor:
             for name in TopologicalSorter(parents).static_order():
                 depths[name] = 1 + max((depths[parent] for parent in parents.get(name, ())), default=0)
                 if depths[name] > _MAX_LINEAGE_DEPTH:
-                    raise self._error(f"{name} has more than {_MAX_LINEAGE_DEPTH} levels above it", lines[name])
+                    raise self._error(f"{name} has more than {_MAX_LINEAGE_DEPTH} levels above it", name, lines[name])
         except CycleError as error:
             name = error.args[1][0]
-            raise self._error(f"{name} is defined in terms of itself", lines[name]) from None
+            raise self._error(f"{name} is defined in terms of itself", name, lines[name]) from None
 
     def _entity(self, entity: Entity) -> Facts:
         constraints = self._constraints.get(entity.name, [])
@@ -142,7 +148,10 @@ class _Extractor:
         if not isinstance(defined.underlying, datatypes.EnumerationType | datatypes.SelectType):
             return self._type(defined.underlying, defined.line)
         kind = "enumeration" if isinstance(defined.underlying, datatypes.EnumerationType) else "select"
-        return {kind: list(dict.fromkeys(self._members(defined)))}
+        for name in (defined.underlying.based_on, *getattr(defined.underlying, "members", ())):
+            if name:
+                self._type(datatypes.NamedType(name), defined.line)
+        return {kind: list(dict.fromkeys(self._members(defined)))} | _compact(extensible=defined.underlying.extensible)
 
     def _members(self, defined: DefinedType) -> list[str]:
         """A type's own members, with those of its bases and of its extensions (ISO 10303-11, 8.4.1 and 8.4.2)."""
@@ -167,7 +176,7 @@ class _Extractor:
         match datatype:
             case datatypes.NamedType(name):
                 if name not in self._entities and name not in self._types:
-                    raise self._error(f"the type {name} is not declared", line)
+                    raise self._error(f"the type {name} is not declared", name, line)
                 return name
             case datatypes.SimpleType(kind, width, fixed):
                 return _compact(simple=kind, width=_constant(width), fixed=fixed) if width else kind
@@ -177,8 +186,8 @@ class _Extractor:
                 return _compact(aggregate=kind, of=of, lower=lower, upper=upper, optional=optional, unique=unique)
         return "GENERIC"
 
-    def _error(self, message: str, line: int) -> FormatError:
-        return FormatError(message, file=self._file, line=line)
+    def _error(self, message: str, name: str, line: int) -> FormatError:
+        return UndeclaredError(message, name, self._file, line)
 
 
 def _constant(expression: expressions.Expression | None) -> int | None:

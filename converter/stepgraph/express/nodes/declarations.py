@@ -15,8 +15,8 @@ class DomainRule:
 
     label: str | None
     expression: Expression
-    span: tuple[int, int]
-    """Where the expression starts and ends in the source, so that a report can quote it."""
+    text: str
+    """The expression as it is written, on one line and without remarks, so that a report can quote it."""
 
 
 @dataclass(frozen=True, slots=True)

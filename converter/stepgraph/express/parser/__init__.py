@@ -18,6 +18,10 @@ def parse(source: str, file: str | None = None) -> tuple[Schema, ...]:
 
 
 def parse_file(path: Path) -> tuple[Schema, ...]:
+    return parse(text_of(path), str(path))
+
+
+def text_of(path: Path) -> str:
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -26,4 +30,4 @@ def parse_file(path: Path) -> tuple[Schema, ...]:
         source = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         source = data.decode("latin-1")  # the language is ASCII; only remarks hold anything else
-    return parse(source.replace("\r\n", "\n").replace("\r", "\n"), str(path))
+    return source.replace("\r\n", "\n").replace("\r", "\n")

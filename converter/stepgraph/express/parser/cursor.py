@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 from stepgraph.errors import FormatError
@@ -26,9 +26,10 @@ class Cursor:
     def _line(self) -> int:
         return bisect_right(self._line_ends, self._token.offset) + 1
 
-    def _end_of_previous(self) -> int:
-        previous = self._tokens[self._position - 1]
-        return previous.offset + len(previous.text)
+    def _text_from(self, position: int) -> str:
+        tokens = self._tokens[position : self._position]
+        gaps = (" " * (b.offset > a.offset + len(a.text)) for a, b in pairwise(tokens))
+        return "".join(gap + token.text for gap, token in zip(["", *gaps], tokens, strict=True))
 
     def _at(self, *kinds: str) -> bool:
         return self._tokens[self._position].kind in kinds

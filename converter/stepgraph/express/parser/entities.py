@@ -86,8 +86,8 @@ class EntityParser(StatementParser):
 
     def _parse_domain_rule(self) -> node.DomainRule:
         label = self._parse_rule_label()
-        start = self._token.offset
-        rule = node.DomainRule(label, self._parse_expression(), (start, self._end_of_previous()))
+        start = self._position
+        rule = node.DomainRule(label, self._parse_expression(), self._text_from(start))
         self._expect(";")
         return rule
 

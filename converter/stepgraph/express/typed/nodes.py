@@ -1,0 +1,281 @@
+"""The typed tree. It has fewer forms than the parser's, and each name in it has one meaning."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from stepgraph.express.dictionary import TypeReference
+
+
+class Logical(Enum):
+    """TRUE and FALSE are Python's own, and the indeterminate value `?` is None."""
+
+    UNKNOWN = "UNKNOWN"
+
+
+UNKNOWN = Logical.UNKNOWN
+
+
+class Item(str):
+    """An item of an enumeration."""
+
+    __slots__ = ()
+
+
+class Bits(str):
+    """A BINARY, as its zeros and ones."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True, match_args=False)
+class Member:
+    """An attribute as it is first declared."""
+
+    entity: str
+    name: str
+    kind: str
+    """explicit, derived or inverse"""
+    type: TypeReference
+    optional: bool = False
+
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.entity}.{self.name}"
+
+
+@dataclass(frozen=True, slots=True, match_args=False)
+class Choice:
+    """What a name means for the instances of an entity."""
+
+    entity: str
+    member: Member
+    derivers: tuple[str, ...] = ()
+    """The entities that derive the value, the most specific first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Const:
+    value: int | float | str | Logical | None
+
+
+@dataclass(frozen=True, slots=True)
+class Var:
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Population:
+    entity: str
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    """The first choice that fits the instance counts. With none, the value is `?`."""
+
+    operand: Expression
+    name: str
+    choices: tuple[Choice, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """The operand if it is an instance of the entity, else `?`."""
+
+    operand: Expression
+    entity: str
+
+
+@dataclass(frozen=True, slots=True)
+class Apply:
+    """An operator or a built-in function, in upper case. Indexing is `[]`, and the unary minus `NEG`."""
+
+    operator: str
+    operands: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A function, or a constant of the schema."""
+
+    routine: str
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Construct:
+    entity: str
+    members: tuple[Member, ...]
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    variable: str
+    source: Expression
+    condition: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Aggregation:
+    """`[a, b]`. Its kind is AGGREGATE until a declared type settles it."""
+
+    kind: str
+    elements: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Coerce:
+    """An aggregate becomes one of the kind that its variable, parameter or attribute declares."""
+
+    kind: str
+    operand: Expression
+    lower: Expression | None = None
+    upper: Expression | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Conditional:
+    """Like IF, it takes `otherwise` for FALSE, UNKNOWN and `?` alike."""
+
+    condition: Expression
+    then: Expression
+    otherwise: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Gather:
+    """The bag of all that the body gives for the members of the source. A loop that collects comes to this."""
+
+    variable: str
+    source: Expression
+    body: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class TypeCount:
+    """How many of the names TYPEOF gives for the operand. They are spelled as in a dictionary."""
+
+    operand: Expression
+    names: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class UsedIn:
+    """The instances of an entity that refer to the operand by an attribute; without a role, all that refer to it."""
+
+    operand: Expression
+    role: Choice | None
+
+
+@dataclass(frozen=True, slots=True)
+class Defect:
+    """Text that means nothing, such as a name that is not declared. It spoils only the rules that come to it."""
+
+    reason: str
+
+
+Expression = (
+    Const
+    | Var
+    | Population
+    | Attribute
+    | Group
+    | Apply
+    | Call
+    | Construct
+    | Query
+    | Aggregation
+    | Coerce
+    | Conditional
+    | Gather
+    | TypeCount
+    | UsedIn
+    | Defect
+)
+
+SELF = Var("self")
+TRUE, FALSE, INDETERMINATE = Const(True), Const(False), Const(None)
+
+
+def apply(operator: str, *operands: Expression) -> Apply:
+    return Apply(operator, operands)
+
+
+def is_a(operand: Expression, *names: str) -> Expression:
+    return apply(">", TypeCount(operand, frozenset(names)), Const(0))
+
+
+@dataclass(frozen=True, slots=True)
+class Assign:
+    target: Expression
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class If:
+    condition: Expression
+    then: Block
+    otherwise: Block = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Counter:
+    variable: str
+    start: Expression
+    stop: Expression
+    step: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    counter: Counter | None
+    while_condition: Expression | None
+    until_condition: Expression | None
+    body: Block
+
+
+@dataclass(frozen=True, slots=True)
+class Return:
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Jump:
+    keyword: str
+    """ESCAPE or SKIP"""
+
+
+@dataclass(frozen=True, slots=True)
+class Invoke:
+    """A procedure. `targets` has the place that each VAR parameter goes back to, and None for the others."""
+
+    call: Call
+    targets: tuple[Expression | None, ...]
+
+
+Statement = Assign | If | Repeat | Return | Jump | Invoke
+Block = tuple[Statement, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Routine:
+    """A function, a procedure, a constant, a derived attribute or a global rule. Its locals are assigned in its body."""
+
+    name: str
+    parameters: tuple[str, ...]
+    body: Block
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """A rule, or one part of it. Only FALSE breaks it."""
+
+    rule: str
+    entity: str | None
+    """Each instance of this is SELF in turn. None if the check is on the file as a whole."""
+    expression: Expression
+    text: str
+    culprits: Expression | None = None
+    """The instances to blame, for a check on the whole file."""

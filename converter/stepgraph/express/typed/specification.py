@@ -1,0 +1,79 @@
+"""A schema's functions, constants and derived attributes as routines, each resolved when it is first needed."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from stepgraph.express.bodies import decoded
+from stepgraph.express.dictionary import Dictionary
+from stepgraph.express.typed.folding import Folder, constants_in
+from stepgraph.express.typed.hierarchy import Hierarchy
+from stepgraph.express.typed.nodes import SELF, Call, Const, Defect, Member, Return, Routine
+from stepgraph.express.typed.resolver import Callee, Resolved, Resolver, Scope
+from stepgraph.express.typed.routines import RoutineResolver
+
+
+class Specification:
+    def __init__(self, dictionary: Dictionary) -> None:
+        self.dictionary = dictionary
+        self.hierarchy = Hierarchy(dictionary)
+        self.folder = Folder(self.hierarchy)
+        self.resolver = Resolver(self.hierarchy, self)
+        self.has_rules = dictionary.bodies is not None
+        self.declaration = cache(self._declaration)
+        self.routine = cache(self._routine)
+        self._bodies = dictionary.bodies or {}
+        self._registered: dict[str, Callable[[], Routine]] = {}
+        self._constants: dict[str, Resolved] = {}
+
+    def names(self, kind: str) -> list[str]:
+        """Those of the declarations of one class of the parser's tree."""
+        return list(self._bodies.get(kind, ()))
+
+    def statements(self) -> RoutineResolver:
+        return RoutineResolver(self.resolver, self, self._registered.__setitem__)
+
+    def register(self, routine: Routine) -> Call:
+        self._registered[routine.name] = lambda: routine
+        return Call(routine.name, ())
+
+    def scope_of(self, name: str, prefix: str = "") -> Scope:
+        """For the rules and the derived attributes of an entity or a type."""
+        entity = name if self.dictionary.has_entity(name) else None
+        return Scope(prefix, {"self": Resolved(SELF, self.resolver.static_of(name))}, entity=entity)
+
+    def derivation(self, entity: str, member: Member) -> str:
+        """The name of the routine, of SELF, by which an entity derives an attribute."""
+        name = f"{entity}:{member.qualified_name}"
+        self._registered.setdefault(name, lambda: self._derivation(name, entity, member))
+        return name
+
+    def callee(self, name: str) -> Callee | None:
+        declaration = self.declaration("Function", name) or self.declaration("Procedure", name)
+        return Callee(name, declaration) if declaration else None
+
+    def constant(self, name: str) -> Resolved | None:
+        if name not in self._constants and (declaration := self.declaration("Variable", name)):
+            scope = Scope(name + ".")
+            static = self.resolver.declared(declaration.type, scope)
+            self._constants[name] = Resolved(Defect(f"{name} is defined in terms of itself"))
+            value = self.resolver.coerced(self.resolver.expression(declaration.initial, scope), declaration.type, scope)
+            is_plain = isinstance(value, Const) or constants_in(value) is not None
+            self._constants[name] = Resolved(value if is_plain else self.register(Routine(name, (), (Return(value),))), static)
+        return self._constants.get(name)
+
+    def _declaration(self, kind: str, name: str) -> Any:
+        text = self._bodies.get(kind, {}).get(name)
+        return text and decoded(text)
+
+    def _routine(self, name: str) -> Routine:
+        callee = self.callee(name)
+        return self.statements().routine(callee, Scope()) if callee else self._registered[name]()
+
+    def _derivation(self, name: str, entity: str, member: Member) -> Routine:
+        if not (declaration := self.declaration("Entity", entity)):
+            return Routine(name, (SELF.name,), (Return(Defect(f"only the schema tells how {member.name} is derived")),))
+        derived = [each.member for each in self.hierarchy.declared(entity) if each.kind == "derived"]
+        attribute, scope = declaration.derived[derived.index(member)], self.scope_of(entity, name + ".")
+        value = self.resolver.coerced(self.resolver.expression(attribute.expression, scope), attribute.type, scope)
+        return Routine(name, (SELF.name,), (Return(value),))
