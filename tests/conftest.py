@@ -1,4 +1,5 @@
 import io
+import os
 import sys
 from typing import NamedTuple
 
@@ -9,12 +10,37 @@ from stepgraph.cli import main
 
 pytest.register_assert_rewrite("support")
 
+from support import SHARED  # noqa: E402
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 
 collect_ignore = ["fuzz.py"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_folders(tmp_path_factory):
+    """No test sees or changes the user's schemas and cache. The workers of one run share a cache."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STEPGRAPH_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
+        patch.setenv("STEPGRAPH_SCHEMAS", str(base / "schemas"))
+        yield
+
+
+@pytest.fixture
+def own_schemas(monkeypatch, tmp_path):
+    """An empty folder for the copies of schemas."""
+    monkeypatch.setenv("STEPGRAPH_SCHEMAS", str(tmp_path / "schemas"))
+    return tmp_path / "schemas"
+
+
+@pytest.fixture
+def protocols(monkeypatch):
+    """The rules of all protocols are at hand."""
+    monkeypatch.setenv("STEPGRAPH_SCHEMAS", str(SHARED / "schemas"))
 
 
 class Outcome(NamedTuple):

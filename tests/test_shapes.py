@@ -14,7 +14,7 @@ from test_cases import CASES
 
 FAULTY = sorted(TESTS.glob("conformance/*/*.stp"))
 TYPE = ox.NamedNode(RDF.type)
-TARGETS = sparql.select(shacl.shapes(), "SELECT ?shape ?class { ?shape sh:targetClass ?class }")
+TARGETS = sparql.select(shacl.curated().store, "SELECT ?shape ?class { ?shape sh:targetClass ?class }")
 RULES = {local_name(shape.value) for shape, _ in TARGETS}
 
 
@@ -58,7 +58,7 @@ def broken_attributes(valid):
                 ]
             )
             wanted.add((f"{local_name(entity.value)}.{local_name(property.value).rpartition('.')[2]}", copy))
-    return wanted, {(result.rule, result.focus) for result in shacl.check(store)}, store
+    return wanted, {(result.rule, result.focus) for result in shacl.check(store, shacl.curated())}, store
 
 
 def test_each_shape_has_a_passing_case(valid):
@@ -81,11 +81,11 @@ def test_each_shape_has_a_failing_case(broken_attributes):
 
 def test_each_shape_has_a_source_and_a_message():
     query = "SELECT ?shape { ?shape sh:targetClass [] FILTER NOT EXISTS { ?shape dcterms:source [] ; sh:message [] } }"
-    assert sparql.select(shacl.shapes(), query) == []
+    assert sparql.select(shacl.curated().store, query) == []
 
 
 def test_shapes_name_only_terms_of_the_ontology():
-    used = {quad.object.value for quad in shacl.shapes() if isinstance(quad.object, ox.NamedNode)}
+    used = {quad.object.value for quad in shacl.curated().store if isinstance(quad.object, ox.NamedNode)}
     assert {term for term in used if term in ARM} - vocabulary.terms() == set()
 
 
@@ -103,10 +103,9 @@ def test_advice_recommends_what_the_skos_scheme_has():
     assert advice == scheme
 
 
-def test_the_screen_hides_no_result(broken_attributes, monkeypatch):
+def test_the_screen_hides_no_result(broken_attributes):
     stores = [broken_attributes[2], *(stepgraph.read(path)._sources[0].store() for path in FAULTY)]
     found = []
     for threshold in (0, sys.maxsize):
-        monkeypatch.setattr(shacl, "SCREENED_ABOVE", threshold)
-        found.append([set(shacl.check(store)) for store in stores])
+        found.append([set(shacl.check(store, shacl.curated(), threshold)) for store in stores])
     assert found[0] == found[1]

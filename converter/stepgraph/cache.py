@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import os
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,7 +18,7 @@ from stepgraph.errors import FileError
 def folder() -> Path:
     import platformdirs
 
-    return platformdirs.user_cache_path("stepgraph")
+    return Path(os.environ.get("STEPGRAPH_CACHE") or platformdirs.user_cache_path("stepgraph"))
 
 
 def remembered(kind: str, checksum: str, make: Callable[[], Any]) -> Any:

@@ -1,7 +1,7 @@
 """The Python interface."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
@@ -11,6 +11,7 @@ import pyoxigraph as ox
 
 from stepgraph import files
 from stepgraph.arm import links, questions
+from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, in_order
 from stepgraph.inputs import Level, Source, open_source, prepare
 from stepgraph.rdf import formats, results, store, vocabulary
@@ -18,6 +19,7 @@ from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.terms import Section
 from stepgraph.validation import checking
 from stepgraph.validation.report import Report
+from stepgraph.validation.settings import Engine, Settings
 
 if TYPE_CHECKING:
     import rdflib
@@ -76,10 +78,17 @@ class Model:
         """The triples that `export` writes."""
         return store.rdflib_graph(store.triples_of(self._sections(Level.named(level, infer), infer)))
 
-    def validate(self, *, level: str = "arm") -> Report:
-        """Check each input on its own."""
-        reports = [(source.iri, checking.validate(source, Level.named(level))) for source in self._sources]
-        return Report([checking.with_findings(each, self.links.findings.get(iri, [])) for iri, each in reports])
+    def validate(
+        self, *, level: str = "arm", engine: str = "express", select: Iterable[str] = (), ignore: Iterable[str] = ()
+    ) -> Report:
+        """Check each input on its own. `engine` is for the MIM level; `select` and `ignore` take patterns."""
+        if engine not in list(Engine):
+            raise UsageError(f"unknown engine {engine!r}; the engines are {', '.join(Engine)}")
+        patterns = ((each,) if isinstance(each, str) else tuple(each) for each in (select, ignore))
+        settings = Settings(Level.named(level), Engine(engine), *patterns)
+        reports = [(source.iri, checking.validate(source, settings)) for source in self._sources]
+        linked = {} if settings.level is Level.MIM else self.links.findings
+        return Report([checking.with_findings(each, linked.get(iri, []), settings) for iri, each in reports])
 
     def query(
         self,

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from stepgraph.cli import options, terminal
+from stepgraph.cli import options, schemas, terminal
+from stepgraph.errors import UsageError
 from stepgraph.rdf import formats, vocabulary
 
 
@@ -12,9 +13,19 @@ from stepgraph.rdf import formats, vocabulary
 @options.output
 @options.rdf_format
 @click.option("--alignments", is_flag=True, help="Add the alignments to other vocabularies, which leave OWL 2 DL.")
-def ontology(output: Path | None, format: formats.Format | None, alignments: bool) -> None:
-    """Write the ARM ontology (OWL 2 DL) as one file."""
-    folders = [vocabulary.ONTOLOGY, *([vocabulary.ALIGNMENTS] if alignments else [])]
-    text = formats.converted(vocabulary.as_one_file(*folders), formats.choose(format, output))
-    with terminal.output_to(output) as stream:
-        stream.write(text)
+@options.compiling
+def ontology(
+    output: Path | None, format: formats.Format | None, alignments: bool, schema: str | None, library: Path | None
+) -> None:
+    """Write the ARM ontology, or that of a schema, as one file in OWL 2 DL."""
+    chosen = formats.choose(format, output)
+    if schema and alignments:
+        raise UsageError("a compiled ontology has no alignments")
+    if schema:
+        from stepgraph.compiler import owl
+
+        turtle = owl.turtle_of(schemas.opened(schema, library))
+    else:
+        turtle = vocabulary.as_one_file(vocabulary.ONTOLOGY, *([vocabulary.ALIGNMENTS] if alignments else []))
+    with terminal.output_to(output, filter(None, [schema])) as stream:
+        stream.write(formats.converted(turtle, chosen))

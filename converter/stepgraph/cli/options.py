@@ -40,9 +40,14 @@ rdf_format = choice("--format", Format, "By default the extension of -o tells it
 level = choice("--level", Level, "arm, the default: the engineer's objects. mim: the file's records.", Level.ARM)
 infer = click.option("--infer", is_flag=True, help="Add the OWL 2 RL consequences of the ontology.")
 
+compiling = together(
+    click.option("--schema", metavar="NAME|FILE", help="Compile this bundled schema, long form or short form."),
+    click.option("--library", type=PATH, metavar="DIR", help="Where the schemas are that a short form names."),
+)
+
 reading = together(
     click.option("--base", metavar="IRI", help="#12 becomes <IRI>i12. By default made from the checksum."),
-    click.option("--schema", metavar="NAME|FILE", help="Read by this bundled schema or EXPRESS long form."),
+    click.option("--schema", metavar="NAME|FILE", help="Read by this bundled schema or EXPRESS file."),
     click.option("--encoding", metavar="NAME", help="The encoding of the strings, such as cp1251."),
     click.option(
         "--jobs",

@@ -1,13 +1,54 @@
 """stepgraph schemas"""
 
+from pathlib import Path
+
 import click
 
+from stepgraph.cli import options, terminal
+from stepgraph.errors import FormatError
 from stepgraph.express import catalog
+from stepgraph.express.dictionary import Dictionary
 
 
-@click.command()
-def schemas() -> None:
-    """List the bundled schemas, by the names that --schema takes."""
-    for name in sorted(catalog.BUNDLED):
-        dictionary = catalog.bundled(name)
-        print(f"{name:12} {sum(1 for _ in dictionary.entities):5} entities  {dictionary.schema}")
+@click.group(invoke_without_command=True)
+@click.pass_context
+def schemas(context: click.Context) -> None:
+    """List the schemas, by the names that --schema takes, and whether their rules are at hand."""
+    from stepgraph.express import copies
+
+    if context.invoked_subcommand is None:
+        for name in [*sorted(catalog.BUNDLED), *sorted(copies.at_hand().keys() - catalog.BUNDLED)]:
+            dictionary, rules = catalog.find(name), "rules at hand" if name in copies.at_hand() else "no rules"
+            print(f"{name:12} {sum(1 for _ in dictionary.entities):5} entities  {rules:13}  {dictionary.schema}")
+
+
+@schemas.command()
+@click.argument("file", type=options.PATH)
+def add(file: Path) -> None:
+    """Keep a copy of an EXPRESS long form, for its rules."""
+    from stepgraph.express import copies, library, loading
+
+    dictionary = loading.load(file)
+    if any(each.interfaces for each in library.schemas_in(file)):
+        raise FormatError("this is a short form; name it with --schema where it is needed", file=str(file))
+    copies.add(file, name := catalog.name_for(dictionary))
+    terminal.tell(
+        f"the rules of {name} are at hand" + ("" if name in catalog.BUNDLED else f"; --schema {name} uses them")
+    )
+
+
+@schemas.command()
+@click.argument("name")
+def fetch(name: str) -> None:
+    """Download a public copy of a long form, for its rules."""
+    from stepgraph.express import copies
+
+    copies.fetch(name := catalog.full_name(name))
+    terminal.tell(f"the rules of {name} are at hand")
+
+
+def opened(schema: str, library: Path | None) -> Dictionary:
+    dictionary = catalog.find(schema, library)
+    for warning in dictionary.warnings:
+        terminal.tell(f"warning: {warning}")
+    return dictionary

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from stepgraph.cli import options, terminal
+from stepgraph.cli import options, schemas, terminal
+from stepgraph.errors import UsageError
 from stepgraph.rdf import formats, vocabulary
 
 
@@ -14,9 +15,35 @@ from stepgraph.rdf import formats, vocabulary
 @click.option(
     "--advice", is_flag=True, help="Add the shapes of warnings and infos, which other engines count as failures."
 )
-def shapes(output: Path | None, format: formats.Format | None, advice: bool) -> None:
-    """Write the SHACL shapes as one file, for any SHACL engine."""
-    folders = [vocabulary.SHAPES, *([vocabulary.ADVICE] if advice else [])]
-    text = formats.converted(vocabulary.as_one_file(*folders), formats.choose(format, output))
-    with terminal.output_to(output) as stream:
-        stream.write(text)
+@options.compiling
+def shapes(
+    output: Path | None, format: formats.Format | None, advice: bool, schema: str | None, library: Path | None
+) -> None:
+    """Write the shapes of the modules, or those of a schema, as one file for any SHACL engine."""
+    chosen = formats.choose(format, output)
+    if schema and advice:
+        raise UsageError("compiled shapes have no advice")
+    if schema:
+        turtle = _compiled(schema, library)
+    else:
+        turtle = vocabulary.as_one_file(vocabulary.SHAPES, *([vocabulary.ADVICE] if advice else []))
+    with terminal.output_to(output, filter(None, [schema])) as stream:
+        stream.write(formats.converted(turtle, chosen))
+
+
+def _compiled(schema: str, library: Path | None) -> str:
+    from stepgraph.compiler.shapes import compiled
+    from stepgraph.express import copies
+
+    dictionary = copies.with_rules(schemas.opened(schema, library))
+    result = compiled(dictionary)
+    if dictionary.bodies is None:
+        terminal.tell("these are the shapes of the structure alone: " + copies.how_to_get(dictionary.name))
+    else:
+        done = result.rules - len(result.untranslated)
+        terminal.tell(
+            f"{done} of {result.rules} WHERE rules have a shape" + (f" ({done / result.rules:.1%})" if done else "")
+        )
+    if kinds := ", ".join(f"{kind} {count}" for kind, count in result.kinds()):
+        terminal.tell(f"the others are listed with sg:unchecked, by these reasons: {kinds}")
+    return result.turtle

@@ -57,7 +57,7 @@ class Batch:
         linked = self.linked().findings
         return Report(
             [
-                checking.with_findings(each.report, linked.get(each.graph, []))
+                checking.with_findings(each.report, linked.get(each.graph, []), task.settings)
                 if each.report
                 else FileReport(each.name, None, [], error=each.error)
                 for each in outcomes

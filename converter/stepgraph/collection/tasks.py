@@ -14,6 +14,7 @@ from stepgraph.rdf import formats, vocabulary
 from stepgraph.rdf.writer import Writer
 from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
+from stepgraph.validation.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,11 +73,12 @@ class Convert:
 
 @dataclass(frozen=True, slots=True)
 class Validate:
-    level: Level
+    settings: Settings
 
     def __call__(self, source: Source, position: int) -> Outcome:
-        report = checking.validate(source, self.level)
-        return Outcome(source.name, graph=source.iri, offer=source.offer(), report=report)
+        report = checking.validate(source, self.settings)
+        offer = None if self.settings.level is Level.MIM else source.offer()
+        return Outcome(source.name, graph=source.iri, offer=offer, report=report)
 
 
 def parse_whole(source: Source, position: int) -> Outcome:

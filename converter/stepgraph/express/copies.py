@@ -17,7 +17,7 @@ _TIMEOUT_SECONDS = 60
 def folder() -> Path:
     import platformdirs
 
-    return platformdirs.user_data_path("stepgraph") / "schemas"
+    return Path(os.environ.get("STEPGRAPH_SCHEMAS") or platformdirs.user_data_path("stepgraph") / "schemas")
 
 
 def at_hand() -> dict[str, Path]:

@@ -19,6 +19,19 @@ class Aggregate:
     optional: bool = False
     unique: bool = False
 
+    @property
+    def sizes(self) -> tuple[int, int | None]:
+        """How many members it may have. The bounds of an ARRAY are those of its index."""
+        if self.kind != "ARRAY":
+            return self.lower or 0, self.upper
+        if self.lower is None or self.upper is None:
+            return 0, None
+        return (self.upper - self.lower + 1,) * 2
+
+    def __str__(self) -> str:
+        bounds = f"[{self.lower or 0}:{'?' if self.upper is None else self.upper}]"
+        return f"{self.kind} {bounds} OF {'OPTIONAL ' * self.optional}{'UNIQUE ' * self.unique}{self.element}"
+
 
 class Sized(str):
     """STRING or BINARY with a width. It equals the plain name."""

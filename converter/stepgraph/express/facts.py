@@ -48,7 +48,8 @@ def dump(facts: Facts) -> str:
         lines = (f"{json.dumps(key)}:{json.dumps(value, separators=(',', ':'))}" for key, value in facts[name].items())
         return f'"{name}":{{\n' + ",\n".join(sorted(lines)) + "\n}"
 
-    return f'{{"schema":{json.dumps(facts["schema"])},\n{section("types")},\n{section("entities")},\n{section("spellings")}}}\n'
+    sections = ",\n".join(map(section, ("types", "entities", "spellings")))
+    return f'{{"schema":{json.dumps(facts["schema"])},\n{sections}}}\n'
 
 
 class _Extractor:
@@ -74,7 +75,11 @@ class _Extractor:
             "schema": self._name,
             "types": {name: self._underlying(each) for name, each in self._types.items()},
             "entities": {name: self._entity(each) for name, each in self._entities.items()},
-            "spellings": {each.name: each.spelling for each in named if not each.spelling.islower() and not each.spelling.isupper()},
+            "spellings": {
+                each.name: each.spelling
+                for each in named
+                if not each.spelling.islower() and not each.spelling.isupper()
+            },
         }
 
     def _check_ancestry(self) -> None:

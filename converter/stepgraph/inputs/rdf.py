@@ -23,6 +23,7 @@ class RdfSource(Source):
         super().__init__(name, base)
         self._triples = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
         self._mim = MimGraph(self._triples, options.schema)
+        self.dictionary = self._mim.dictionary if self._mim.has_attributes else None
         self._findings = list(_check_terms(self._triples))
 
     def _reading_findings(self) -> list[Finding]:

@@ -13,6 +13,7 @@ from stepgraph.errors import UsageError
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
 from stepgraph.mim.header import file_iri
+from stepgraph.mim.instances import Instances
 from stepgraph.rdf import lines
 from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
@@ -65,6 +66,9 @@ class Mapped:
 
 class Source(ABC):
     schema: str | None = None
+    dictionary: Dictionary | None = None
+    """That of its MIM level."""
+    records: Instances | None = None
     has_named_attributes = True
 
     def __init__(self, name: str, base: str) -> None:

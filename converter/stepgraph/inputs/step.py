@@ -37,7 +37,8 @@ class StepSource(Source):
         self._instances = Instances(self._file, schema.choose(self._file, options.schema), base)
         self._sha256 = sha256
         self.schema = self._instances.schema.name
-        self.has_named_attributes = self._instances.schema.dictionary is not None
+        self.records, self.dictionary = self._instances, self._instances.schema.dictionary
+        self.has_named_attributes = self.dictionary is not None
 
     def check_whole(self, parse: bool = False) -> None:
         self._file.check_references()

@@ -30,14 +30,14 @@ class MimGraph:
             if is_mim and isinstance(subject, ox.NamedNode) and not isinstance(value, ox.BlankNode):
                 node = self._nodes.setdefault(subject.value, Node(IRI(subject.value)))
                 node.properties.setdefault(IRI(predicate.value), []).append(value_of(value))
-        self._dictionary = requested or (catalog.bundled(stated) if stated else None)
+        self.dictionary = requested or (catalog.bundled(stated) if stated else None)
 
     def supertypes(self) -> Iterator[Node]:
         return (Node(IRI(iri)).add(RDF.type, *layout.classes) for iri, layout in self._layouts().items())
 
     def facts(self, reach: Reach) -> Iterator[Node]:
         layouts = self._layouts()
-        facts = SchemaFacts(reach.terms, is_guess=self._dictionary is None)
+        facts = SchemaFacts(reach.terms, is_guess=self.dictionary is None)
         for iri, layout in layouts.items():
             node = self._nodes[iri]
             links = ((key, each) for key, values in node.properties.items() for each in values if isinstance(each, IRI))
@@ -46,7 +46,7 @@ class MimGraph:
         yield from facts.of_classes()
 
     def _layouts(self) -> dict[str, Layout]:
-        dictionary = self._dictionary or catalog.bundled(catalog.BUNDLED[0])
+        dictionary = self.dictionary or catalog.bundled(catalog.BUNDLED[0])
         schema = Schema(dictionary.name, dictionary)
 
         @cache

@@ -9,6 +9,7 @@ from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double
 from stepgraph.rdf.text import quoted
 from stepgraph.rdf.writer import Writer
 
+_LINE_WIDTH = 100
 _PLAIN_LOCAL_NAME = re.compile(r"\w[\w-]*(?:\.[\w-]+)*", re.ASCII)
 
 
@@ -69,6 +70,28 @@ class TurtleWriter(Writer):
             if iri.startswith(start) and _PLAIN_LOCAL_NAME.fullmatch(iri, len(start)):
                 return f"{prefix}:{iri[len(start) :]}"
         return f"<{iri}>"
+
+
+class IndentedTurtleWriter(TurtleWriter):
+    """For ontologies and shapes, which people read: each part of what is long gets a line, as in a query."""
+
+    def __init__(self, prefixes: dict[str, str]) -> None:
+        super().__init__(prefixes)
+        self._depth = 1
+
+    def term(self, term: Term) -> str:
+        if type(term) is str and "\n" in term:
+            return '"""' + "\n".join(quoted(line)[1:-1] for line in term.split("\n")) + '"""'
+        if not isinstance(term, Node | list):
+            return super().term(term)
+        self._depth += 1
+        parts = self._properties(term) if isinstance(term, Node) else list(map(self.term, term))
+        self._depth -= 1
+        (opening, closing), joint = ("[]", " ;") if isinstance(term, Node) else ("()", "")
+        if sum(map(len, parts)) < _LINE_WIDTH:
+            return f"{opening} {f'{joint} '.join(parts)} {closing}"
+        margin = "\n" + "    " * self._depth
+        return f"{opening}{margin}    {f'{joint}{margin}    '.join(parts)}{margin}{closing}"
 
 
 class TrigWriter(TurtleWriter):

@@ -66,6 +66,7 @@ def text_lines(report: Report) -> Iterator[Line]:
         for rule in each.unchecked:
             yield _line(f"{each.file}: ", "unchecked", rule.rule, rule.reason)
         yield _verdict(each)
+    yield from _counts(report.findings)
     if len(report.files) > 1:
         passed, unusable = sum(each.conforms for each in report.files), sum(bool(each.error) for each in report.files)
         counts = f"{len(report.files)} files: {passed} conform, {len(report.files) - passed - unusable} do not"
@@ -88,6 +89,14 @@ def finding_lines(
 
 def _line(place: str, severity: str, rule: str, message: str) -> Line:
     return [(printable(place), ""), (severity, severity), (f" {rule}", "rule"), (f": {printable(message)}", "")]
+
+
+def _counts(findings: list[Finding]) -> Iterator[Line]:
+    """By rule, once there are too many findings to take in at a glance."""
+    if len(findings) > SHOWN_PER_RULE:
+        for group in sorted(by_rule(findings), key=len, reverse=True):
+            severity = group[0].severity
+            yield [(f"{len(group):>8}  ", ""), (f"{severity:9}", severity), (f"  {group[0].rule}", "rule")]
 
 
 def _verdict(report: FileReport) -> Line:

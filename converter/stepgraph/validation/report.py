@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     import rdflib
 
 
+EVERY_RULE = "*"
+
+
 @dataclass(frozen=True, slots=True)
 class Unchecked:
     """A rule that applies to a file and could not be evaluated."""

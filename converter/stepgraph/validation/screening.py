@@ -7,7 +7,8 @@ at a time, and pySHACL judges the rest. It never gives a verdict: whatever it do
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
+from operator import ge, gt, le, lt
 from typing import Any
 
 import pyoxigraph as ox
@@ -21,8 +22,14 @@ _Test = Callable[[Any], bool]
 _Values = Callable[[Any], set[Any]]
 
 _NONE: set[Any] = set()
-_INERT = {"targetClass", "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
+_INERT = {"targetClass", "targetNode", "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
 _WELL_FORMED = {XSD.string: str, XSD.double: float, XSD.integer: int, XSD.boolean: bool}
+_RANGES: dict[str, Callable[[Any, Any], bool]] = {
+    "minInclusive": ge,
+    "minExclusive": gt,
+    "maxInclusive": le,
+    "maxExclusive": lt,
+}
 _PLAIN_SELECT = re.compile(r"\s*SELECT [\w\s$?]*WHERE\s*(\{.*\})\s*(?:ORDER BY \?\w+ LIMIT 1\s*)?", re.DOTALL)
 
 
@@ -31,9 +38,11 @@ class _NotUnderstoodError(Exception):
 
 
 class Screen:
-    def __init__(self, shapes: ox.Store, data: ox.Store) -> None:
+    def __init__(self, shapes: ox.Store, prologue: str, data: ox.Store) -> None:
         self._shapes = shapes
+        self._prologue = prologue
         self._data = data
+        self._test = cache(self._make_test)
         self._table = cache(self._read_table)
         self._instances = cache(self._read_instances)
 
@@ -50,7 +59,7 @@ class Screen:
             return None
         return {node for node in self.targets(shape) if not passes(node)}
 
-    def _test(self, shape: Any, is_exact: bool) -> _Test:
+    def _make_test(self, shape: Any, is_exact: bool) -> _Test:
         """True only for a node that conforms. Under a negation it must also be false only for one that does not."""
         paths = objects(self._shapes, shape, SH.path)
         values = self._path(paths[0]) if paths else lambda node: {node}
@@ -100,8 +109,15 @@ class Screen:
             case "datatype" if parameter.value in _WELL_FORMED and not is_exact:
                 kind = _WELL_FORMED[parameter.value]
                 return lambda value: type(value_of(value)) is kind
-            case "minLength" if not is_exact:
-                return lambda value: isinstance(value, ox.Literal) and len(value.value) >= int(parameter.value)
+            case "minLength" | "maxLength" if not is_exact:
+                fits = int(parameter.value).__le__ if component == "minLength" else int(parameter.value).__ge__
+                return lambda value: isinstance(value, ox.Literal) and fits(len(value.value))
+            case "nodeKind" if parameter.value == SH.BlankNode:
+                return lambda value: isinstance(value, ox.BlankNode)
+            case _ if component in _RANGES and type(bound := value_of(parameter)) in (int, float):
+                return lambda value: (
+                    type(number := value_of(value)) in (int, float) and _RANGES[component](number, bound)
+                )
             case "node" | "property":
                 return self._test(parameter, is_exact)
             case "not":
@@ -124,7 +140,7 @@ class Screen:
         if not plain or not classes or re.search(r"\bSELECT\b|\$PATH", plain[1]):
             raise _NotUnderstoodError
         queries = (f"SELECT $this {{ $this a {each} LATERAL {plain[1]} }}" for each in classes)
-        return {node for query in queries for (node,) in sparql.select(self._data, query)}
+        return {node for query in queries for (node,) in sparql.select(self._data, self._prologue + query)}
 
     def _path(self, path: Any) -> _Values:
         inverse = objects(self._shapes, path, SH.inversePath)
@@ -134,6 +150,19 @@ class Screen:
         if alternatives := objects(self._shapes, path, SH.alternativePath):
             paths = list(map(self._path, members(self._shapes, alternatives[0])))
             return lambda node: _NONE.union(*(each(node) for each in paths))
+        if optional := objects(self._shapes, path, SH.zeroOrOnePath):
+            once = self._path(optional[0])
+            return lambda node: {node, *once(node)}
+        if repeated := objects(self._shapes, path, SH.zeroOrMorePath):
+            return partial(_closure, self._path(repeated[0]))
+        if inverse:
+            alternatives = objects(self._shapes, inverse[0], SH.alternativePath)
+            if not alternatives or not all(
+                isinstance(each, ox.NamedNode) for each in members(self._shapes, alternatives[0])
+            ):
+                raise _NotUnderstoodError
+            tables = [self._table(each, True) for each in members(self._shapes, alternatives[0])]
+            return lambda node: _NONE.union(*(table.get(node, _NONE) for table in tables))
         if not (steps := list(map(self._path, members(self._shapes, path)))):
             raise _NotUnderstoodError
 
@@ -156,3 +185,11 @@ class Screen:
 
     def _read_instances(self, entity: ox.NamedNode) -> set[Any]:
         return {quad.subject for quad in self._data.quads_for_pattern(None, ox.NamedNode(RDF.type), entity)}
+
+
+def _closure(step: _Values, start: Any) -> set[Any]:
+    reached, pending = {start}, [start]
+    for node in pending:
+        pending += (new := step(node) - reached)
+        reached |= new
+    return reached

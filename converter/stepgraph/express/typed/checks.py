@@ -54,11 +54,15 @@ class Checks:
             if each.kind == "explicit" and self._has_rules(each.type):
                 value = Attribute(SELF, each.name, (Choice(each.member.entity, each.member),))
                 unless_unset = _unless(apply("NOT", apply("EXISTS", value)))
-                checks += (replace(unless_unset(check), entity=entity) for check in self._on_value(value, each.type, ()))
+                checks += (
+                    replace(unless_unset(check), entity=entity) for check in self._on_value(value, each.type, ())
+                )
         return tuple(checks)
 
     def _where(self, name: str) -> tuple[Check, ...]:
-        declaration = self._specification.declaration("Entity" if self._dictionary.has_entity(name) else "DefinedType", name)
+        declaration = self._specification.declaration(
+            "Entity" if self._dictionary.has_entity(name) else "DefinedType", name
+        )
         scope = self._specification.scope_of(name)
         return tuple(
             Check(rule, name, self._resolver.expression(each.expression, scope), each.text)
@@ -81,7 +85,12 @@ class Checks:
                 fits = apply("AND", apply("<=", lower, size), apply("<=", size, upper))
                 if each.type.kind == "ARRAY":
                     fits = apply("=", size, apply("+", apply("-", upper, lower), Const(1)))
-                yield Check(f"{self._dictionary.spelling(entity)}.{name}", entity, fits, f"{name} has as many members as its bounds say")
+                yield Check(
+                    f"{self._dictionary.spelling(entity)}.{name}",
+                    entity,
+                    fits,
+                    f"{name} has as many members as its bounds say",
+                )
 
     def _on_value(self, value: Expression, reference: TypeReference, above: tuple[str, ...]) -> Iterator[Check]:
         if not self._has_rules(reference) or reference in above:
@@ -124,7 +133,9 @@ class Checks:
     def _of_rule(self, name: str) -> tuple[Check, ...]:
         declaration: GlobalRule = self._specification.declaration("GlobalRule", name)
         populations = {each: Resolved(Population(each), Many((each,))) for each in declaration.populations}
-        scope, body = self._specification.statements().body(declaration.head, declaration.body, Scope(name + ".", populations))
+        scope, body = self._specification.statements().body(
+            declaration.head, declaration.body, Scope(name + ".", populations)
+        )
         checks: list[Check] = []
         for rule, each in _labelled(name, declaration.where):
             expression = self._resolver.expression(each.expression, scope)
@@ -184,7 +195,9 @@ def _as_condition(aggregate: Expression) -> tuple[str, list[Expression]] | None:
     if not isinstance(aggregate, Query) or not (inner := _as_condition(aggregate.source)):
         return None
     variable = Var(aggregate.variable)
-    condition = rewritten(aggregate.condition, lambda node: SELF if isinstance(node, Var) and node == variable else node)
+    condition = rewritten(
+        aggregate.condition, lambda node: SELF if isinstance(node, Var) and node == variable else node
+    )
     return inner[0], [*inner[1], condition]
 
 

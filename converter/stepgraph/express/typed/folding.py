@@ -4,6 +4,7 @@ import operator
 import re
 from typing import Any
 
+from stepgraph.express.trees import rewritten
 from stepgraph.express.typed.hierarchy import Hierarchy
 from stepgraph.express.typed.nodes import (
     FALSE,
@@ -23,7 +24,14 @@ from stepgraph.express.typed.nodes import (
 )
 from stepgraph.express.typed.patterns import regex_for
 
-COMPARISONS = {"=": operator.eq, "<>": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARISONS = {
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 _ON_NUMBERS = COMPARISONS | {"+": operator.add, "-": operator.sub, "NEG": operator.neg}
 _BUILT_IN_TYPES = frozenset("ARRAY BAG BINARY BOOLEAN INTEGER LIST LOGICAL NUMBER REAL SET STRING".split())
 
@@ -69,7 +77,9 @@ class Folder:
                 return self.used_in(operand, role)
             case Apply("IN", (Const(str(name)), Apply("TYPEOF", (operand,)))):
                 return is_a(operand, *self.names([name]))
-            case Apply("SIZEOF", (Apply("*", (Apply("TYPEOF", (operand,)), listed) | (listed, Apply("TYPEOF", (operand,)))),)):
+            case Apply(
+                "SIZEOF", (Apply("*", (Apply("TYPEOF", (operand,)), listed) | (listed, Apply("TYPEOF", (operand,)))),)
+            ):
                 if (names := constants_in(listed)) is not None:
                     return TypeCount(operand, self.names(names))
             case Apply("<=", (listed, Apply("TYPEOF", (operand,)))) if (names := constants_in(listed)) is not None:
@@ -79,7 +89,9 @@ class Folder:
                     return TypeCount(operand, self.names(names))
                 if tested == variable and test == "LIKE" and isinstance(against, Const):
                     every = map(self.qualified, (*self._dictionary.entities, *self._dictionary.types, *_BUILT_IN_TYPES))
-                    return TypeCount(operand, self.names(list(filter(re.compile(regex_for(str(against.value))).fullmatch, every))))
+                    return TypeCount(
+                        operand, self.names(list(filter(re.compile(regex_for(str(against.value))).fullmatch, every)))
+                    )
         return None
 
     def names(self, texts: list[Any]) -> frozenset[str]:
@@ -129,10 +141,35 @@ def _aggregates(node: Apply) -> Expression | None:
             right = (added,) if isinstance(added, Const) else added.elements if isinstance(added, Aggregation) else None
             if right is not None and constants_in(joined := Aggregation(kind, left + right)) is not None:
                 return Aggregation(kind, tuple(dict.fromkeys(joined.elements))) if kind == "SET" else joined
-        case Apply("=", (Apply("SIZEOF", (one,)), Apply("SIZEOF", (other,)))):
-            # "As many as all" is "none that fails".
-            for part, whole in ((one, other), (other, one)):
-                if isinstance(part, Query) and part.source == whole:
-                    failing = Query(part.variable, whole, Conditional(part.condition, FALSE, TRUE))
-                    return apply("=", apply("SIZEOF", failing), Const(0))
+        case Apply("-", (Aggregation("BAG" | "SET" as kind, left), Const(str()) as taken)) if (
+            constants_in(node.operands[0]) is not None
+        ):
+            place = left.index(taken) if taken in left else len(left)
+            return Aggregation(kind, left[:place] + left[place + 1 :])
+        case Apply("=" | "<>" as test, (Apply("SIZEOF", (one,)), Apply("SIZEOF", (other,)))):
+            if failing := _left_out(one, other) or _left_out(other, one):
+                return apply(test, apply("SIZEOF", failing), Const(0))
     return None
+
+
+def _left_out(part: Expression, whole: Expression) -> Expression | None:
+    """The members of the whole that a narrower QUERY lacks. "As many as all" is "none that is left out"."""
+    if not isinstance(part, Query):
+        return None
+    is_narrower = part.source == whole
+    if isinstance(whole, Query) and whole.source == part.source:
+        renamed = rewritten(
+            whole.condition,
+            lambda node: Var(part.variable) if isinstance(node, Var) and node.name == whole.variable else node,
+        )
+        is_narrower = all(each in _conjuncts(part.condition) for each in _conjuncts(renamed))
+    return Query(part.variable, whole, Conditional(part.condition, FALSE, TRUE)) if is_narrower else None
+
+
+def _conjuncts(condition: Expression) -> list[Expression]:
+    is_conjunction = isinstance(condition, Apply) and condition.operator == "AND"
+    return (
+        [part for each in getattr(condition, "operands", ()) for part in _conjuncts(each)]
+        if is_conjunction
+        else [condition]
+    )

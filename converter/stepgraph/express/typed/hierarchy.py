@@ -25,6 +25,17 @@ class Declared(NamedTuple):
     member: Member
     inverts: str | None
 
+    @property
+    def requirement(self) -> str:
+        """For a message."""
+        if self.kind != "inverse":
+            return f"{self.name} must be {'unset or ' * self.optional}of the type {self.type}"
+        lower, upper = self.type.sizes if isinstance(self.type, Aggregate) else (1, 1)
+        count = (
+            f"at least {lower}" if upper is None else f"exactly {lower}" if lower == upper else f"{lower} to {upper}"
+        )
+        return f"{count} of {getattr(self.type, 'element', self.type)} must refer to this by {self.inverts}"
+
 
 class Hierarchy:
     def __init__(self, dictionary: Dictionary) -> None:
@@ -46,6 +57,11 @@ class Hierarchy:
                 below[above].append(name)
         return below
 
+    def unique_rules(self, entity: str) -> Iterator[tuple[str, list[str]]]:
+        """The name of each, and its attributes, some of which have an entity and a stop in front."""
+        for place, rule in enumerate(self.dictionary.facts_of(entity).get("unique", ()), 1):
+            yield f"{self.dictionary.spelling(entity)}.{rule.get('label', f'UNIQUE{place}')}", rule["attributes"]
+
     def role(self, entity: str, name: str) -> Choice | None:
         """The explicit attribute by which the instances of an entity refer to others."""
         found = self.find(entity, name) if self.dictionary.has_entity(entity) else None
@@ -59,7 +75,11 @@ class Hierarchy:
 
     def derivers(self, member: Member, known: Iterable[str] = ()) -> tuple[str, ...]:
         """Those that an instance of all the known entities can also be."""
-        found = [each for each in self._derivers.get(member.qualified_name, ()) if all(self.go_together(each, other) for other in known)]
+        found = [
+            each
+            for each in self._derivers.get(member.qualified_name, ())
+            if all(self.go_together(each, other) for other in known)
+        ]
         return tuple(sorted(found, key=lambda each: (-len(self.lineage(each)), each)))
 
     def go_together(self, one: str, other: str) -> bool:
@@ -98,7 +118,9 @@ class Hierarchy:
 
     def _find(self, entity: str, name: str) -> Declared | None:
         """The most specific declaration."""
-        return next((each for above in self.lineage(entity)[::-1] for each in self.declared(above) if each.name == name), None)
+        return next(
+            (each for above in self.lineage(entity)[::-1] for each in self.declared(above) if each.name == name), None
+        )
 
     def _choices(self, known: tuple[str, ...], name: str) -> tuple[tuple[Choice, TypeReference], ...]:
         """What `x.name` can mean, where x has all the known types. Schemas often name an attribute of a subtype."""
@@ -111,7 +133,9 @@ class Hierarchy:
         found = [self._first(each) for each in own.values() if each]
         lacking = [base for base, each in own.items() if not each]
         for entity in self._declarers.get(name, ()):
-            if (not bases or any(self.go_together(base, entity) for base in lacking)) and (each := self.find(entity, name)):
+            if (not bases or any(self.go_together(base, entity) for base in lacking)) and (
+                each := self.find(entity, name)
+            ):
                 found.append(each)
         return tuple(self._choice(each, entities) for each in dict.fromkeys(found))
 
@@ -141,7 +165,9 @@ class Hierarchy:
 
     def _items(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
         for entity in sorted(self.dictionary.entities):
-            yield from ((entity, kind, item) for kind in KINDS for item in self.dictionary.facts_of(entity).get(kind, ()))
+            yield from (
+                (entity, kind, item) for kind in KINDS for item in self.dictionary.facts_of(entity).get(kind, ())
+            )
 
     def _descendants(self, entity: str) -> frozenset[str]:
         """With the entity itself."""
@@ -175,7 +201,13 @@ class Hierarchy:
             names = list(self.lineage(name))
         else:
             domain = self.dictionary.domain(name)
-            kind = domain.kind if isinstance(domain, Aggregate) else None if isinstance(domain, Enumeration | Select) else domain
+            kind = (
+                domain.kind
+                if isinstance(domain, Aggregate)
+                else None
+                if isinstance(domain, Enumeration | Select)
+                else domain
+            )
             names = [*self.chain(name), *([kind, *GENERALIZATIONS.get(kind, ())] if kind else [])]
         for each in names:
             names += (select for select in self._selects.get(each, ()) if select not in names)

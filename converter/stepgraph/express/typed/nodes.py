@@ -154,6 +154,14 @@ class Gather:
 
 
 @dataclass(frozen=True, slots=True)
+class Last:
+    """The last instance of an entity on the way from the operand along one of its attributes, else the operand."""
+
+    operand: Expression
+    link: Choice
+
+
+@dataclass(frozen=True, slots=True)
 class TypeCount:
     """How many of the names TYPEOF gives for the operand. They are spelled as in a dictionary."""
 
@@ -190,6 +198,7 @@ Expression = (
     | Coerce
     | Conditional
     | Gather
+    | Last
     | TypeCount
     | UsedIn
     | Defect
@@ -261,7 +270,7 @@ Block = tuple[Statement, ...]
 
 @dataclass(frozen=True, slots=True)
 class Routine:
-    """A function, a procedure, a constant, a derived attribute or a global rule. Its locals are assigned in its body."""
+    """A function, a procedure, a constant, a derived attribute or a global rule. Its body assigns its locals."""
 
     name: str
     parameters: tuple[str, ...]

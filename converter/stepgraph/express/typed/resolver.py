@@ -101,10 +101,15 @@ class Resolver:
             case parsed.Unary("+", operand):
                 return self.resolve(operand, scope)
             case parsed.Unary(operator, operand):
-                return Resolved(self.fold(apply("NEG" if operator == "-" else operator, self.expression(operand, scope))))
+                return Resolved(
+                    self.fold(apply("NEG" if operator == "-" else operator, self.expression(operand, scope)))
+                )
             case parsed.Binary(operator, left, right):
                 one, other = self.resolve(left, scope), self.resolve(right, scope)
-                return Resolved(self.fold(apply(operator, one.expression, other.expression)), _combined(operator, one.static, other.static))
+                return Resolved(
+                    self.fold(apply(operator, one.expression, other.expression)),
+                    _combined(operator, one.static, other.static),
+                )
             case parsed.Interval():
                 return Resolved(self._interval(node, scope))
             case parsed.Query():
@@ -203,7 +208,13 @@ class Resolver:
             return Resolved(self._construct(name, values), (name,))
         if self._dictionary.has_type(name) and len(values) == 1:  # not in the standard, but IFC has it
             return Resolved(values[0], self.static_of(name))
-        return Resolved(Defect(f"{name} is not declared" if name.upper() not in BUILT_INS else f"{name.upper()} has the wrong number of arguments"))
+        return Resolved(
+            Defect(
+                f"{name} is not declared"
+                if name.upper() not in BUILT_INS
+                else f"{name.upper()} has the wrong number of arguments"
+            )
+        )
 
     def _result(self, function: Function, arguments: list[Resolved], scope: Scope) -> Static:
         """A GENERIC result has the type of the argument with the same label (9.5.3.4)."""
@@ -218,7 +229,11 @@ class Resolver:
         def static_of(datatype: datatypes.DataType) -> Static:
             if isinstance(datatype, datatypes.AggregateType):
                 return Many(static_of(datatype.element))
-            return labelled.get(datatype.label, ()) if isinstance(datatype, datatypes.GenericType) else self.declared(datatype, scope)
+            return (
+                labelled.get(datatype.label, ())
+                if isinstance(datatype, datatypes.GenericType)
+                else self.declared(datatype, scope)
+            )
 
         return static_of(function.result)
 
@@ -226,9 +241,13 @@ class Resolver:
         """A constructor takes the entity's own attributes (9.2.6). Some schemas give it the inherited ones too."""
         for declarers in ((entity,), self._hierarchy.lineage(entity)):
             declared = (each for name in declarers for each in self._hierarchy.declared(name))
-            members = tuple(each.member for each in declared if each.kind == "explicit" and each.member.entity == each.entity)
+            members = tuple(
+                each.member for each in declared if each.kind == "explicit" and each.member.entity == each.entity
+            )
             if len(members) == len(values):
-                return typed.Construct(entity, members, tuple(map(self.coerced_to, values, (each.type for each in members))))
+                return typed.Construct(
+                    entity, members, tuple(map(self.coerced_to, values, (each.type for each in members)))
+                )
         return Defect(f"the constructor {entity} has the wrong number of arguments")
 
     def _group(self, operand: Resolved, entity: str) -> Resolved:
@@ -243,7 +262,9 @@ class Resolver:
         low, item, high = (self.expression(each, scope) for each in (node.low, node.item, node.high))
         above, below = self.fold(apply(node.low_operator, low, item)), self.fold(apply(node.high_operator, item, high))
         bounded = self.fold(apply("AND", *(self.fold(apply("EXISTS", each)) for each in (low, high))))
-        interval: Expression = self.fold(typed.Conditional(bounded, self.fold(apply("AND", above, below)), Const(typed.UNKNOWN)))
+        interval: Expression = self.fold(
+            typed.Conditional(bounded, self.fold(apply("AND", above, below)), Const(typed.UNKNOWN))
+        )
         return interval
 
     def _query(self, node: parsed.Query, scope: Scope) -> Resolved:
@@ -262,7 +283,9 @@ class Resolver:
         if not any(each.repetition for each in node.elements):
             return Resolved(typed.Aggregation("AGGREGATE", values), static)
         counts = (self.expression(each.repetition, scope) if each.repetition else Const(1) for each in node.elements)
-        return Resolved(typed.Apply("REPEAT", tuple(each for pair in zip(values, counts, strict=True) for each in pair)), static)
+        return Resolved(
+            typed.Apply("REPEAT", tuple(each for pair in zip(values, counts, strict=True) for each in pair)), static
+        )
 
 
 def variables_in(node: object) -> set[str]:
@@ -288,12 +311,16 @@ def _required_types(condition: Expression, variable: str) -> list[str]:
     match condition:
         case typed.Apply("AND", operands):
             return [name for each in operands for name in _required_types(each, variable)]
-        case typed.Apply(">", (typed.TypeCount(typed.Var(name), names), Const(0))) if name == variable and len(names) == 1:
+        case typed.Apply(">", (typed.TypeCount(typed.Var(name), names), Const(0))) if (
+            name == variable and len(names) == 1
+        ):
             return list(names)
     return []
 
 
 def _unaliased(datatype: datatypes.DataType, scope: Scope) -> datatypes.DataType:
     for _ in scope.local_types:
-        datatype = scope.local_types.get(datatype.name, datatype) if isinstance(datatype, datatypes.NamedType) else datatype
+        datatype = (
+            scope.local_types.get(datatype.name, datatype) if isinstance(datatype, datatypes.NamedType) else datatype
+        )
     return datatype

@@ -48,10 +48,15 @@ class RoutineResolver:
         start = [
             self._assign(scope.variables[each.name].expression, self._resolver.expression(each.initial, scope), scope)
             if each.initial
-            else Assign(scope.variables[each.name].expression, typed.INDETERMINATE)
+            else Assign(scope.variables[each.name].expression, self._unset(each.type, scope))
             for each in variables
         ]
         return scope, (*start, *self._block(statements, scope))
+
+    def _unset(self, datatype: DataType, scope: Scope) -> Expression:
+        """An ARRAY has its places before anything is assigned to them."""
+        empty = self._resolver.coerced(typed.Aggregation("AGGREGATE", ()), datatype, scope)
+        return empty if isinstance(empty, typed.Coerce) and empty.kind == "ARRAY" else typed.INDETERMINATE
 
     def _declare(self, name: str, datatype: DataType, scope: Scope) -> tuple[Scope, Var]:
         scope, unique = scope.binding(name, self._resolver.declared(datatype, scope))
@@ -125,7 +130,10 @@ class RoutineResolver:
             step = self._resolver.expression(increment.step, scope) if increment.step else Const(1)
             scope, variable = scope.binding(increment.variable, ())
             counter = typed.Counter(variable, start, stop, step)
-        before, after = (self._resolver.expression(each, scope) if each else None for each in (node.while_condition, node.until_condition))
+        before, after = (
+            self._resolver.expression(each, scope) if each else None
+            for each in (node.while_condition, node.until_condition)
+        )
         return typed.Repeat(counter, before, after, self._block(node.body, scope))
 
     def _invoke(self, name: str, arguments: list[Resolved], scope: Scope) -> Statement:
@@ -136,5 +144,8 @@ class RoutineResolver:
         call = self._resolver.call(callee, arguments) if callee else Defect(f"{name} is not declared")
         if not callee or isinstance(call, Defect):
             return typed.Return(call)
-        outputs = (value if each.by_reference else None for each, value in zip(callee.declaration.parameters, values, strict=True))
+        outputs = (
+            value if each.by_reference else None
+            for each, value in zip(callee.declaration.parameters, values, strict=True)
+        )
         return typed.Invoke(call, (*outputs, *callee.captured))

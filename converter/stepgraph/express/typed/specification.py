@@ -8,7 +8,7 @@ from stepgraph.express.bodies import decoded
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.folding import Folder, constants_in
 from stepgraph.express.typed.hierarchy import Hierarchy
-from stepgraph.express.typed.nodes import SELF, Call, Const, Defect, Member, Return, Routine
+from stepgraph.express.typed.nodes import SELF, Attribute, Call, Const, Defect, Expression, Member, Return, Routine
 from stepgraph.express.typed.resolver import Callee, Resolved, Resolver, Scope
 from stepgraph.express.typed.routines import RoutineResolver
 
@@ -42,6 +42,12 @@ class Specification:
         entity = name if self.dictionary.has_entity(name) else None
         return Scope(prefix, {"self": Resolved(SELF, self.resolver.static_of(name))}, entity=entity)
 
+    def cited(self, subject: Expression, entity: str, attribute: str) -> Expression:
+        """An attribute as a UNIQUE rule of an entity cites it."""
+        qualifier, _, name = attribute.rpartition(".")
+        found = self.resolver.attribute(Resolved(subject, (qualifier or entity, entity)), name).expression
+        return found if isinstance(found, Attribute) and found.choices else Defect(f"{entity} has no attribute {name}")
+
     def derivation(self, entity: str, member: Member) -> str:
         """The name of the routine, of SELF, by which an entity derives an attribute."""
         name = f"{entity}:{member.qualified_name}"
@@ -59,7 +65,9 @@ class Specification:
             self._constants[name] = Resolved(Defect(f"{name} is defined in terms of itself"))
             value = self.resolver.coerced(self.resolver.expression(declaration.initial, scope), declaration.type, scope)
             is_plain = isinstance(value, Const) or constants_in(value) is not None
-            self._constants[name] = Resolved(value if is_plain else self.register(Routine(name, (), (Return(value),))), static)
+            self._constants[name] = Resolved(
+                value if is_plain else self.register(Routine(name, (), (Return(value),))), static
+            )
         return self._constants.get(name)
 
     def _declaration(self, kind: str, name: str) -> Any:

@@ -1,0 +1,104 @@
+"""Checks an input against every rule of its schema, by the evaluator or by compiled shapes."""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+
+import pyoxigraph as ox
+
+from stepgraph.express import copies
+from stepgraph.express.dictionary import Dictionary
+from stepgraph.express.typed.specification import Specification
+from stepgraph.findings import Finding, Severity
+from stepgraph.inputs import Level, Source
+from stepgraph.mim.instances import Instances
+from stepgraph.rdf.store import load_sections
+from stepgraph.validation import results, shacl
+from stepgraph.validation.report import EVERY_RULE, Unchecked
+from stepgraph.validation.settings import Engine, Settings
+
+DEFECTS = Path(__file__).with_name("defects.toml")
+
+
+def check(source: Source, settings: Settings) -> tuple[results.Found, list[Unchecked]]:
+    if source.dictionary is None:
+        return {}, [Unchecked(EVERY_RULE, "the graph has no MIM level, or names no schema; --schema gives one")]
+    dictionary = copies.with_rules(source.dictionary)
+    if source.records and settings.engine is Engine.EXPRESS:
+        found, unchecked = _evaluated(source, source.records, dictionary, settings)
+    else:
+        store, shapes = ox.Store(), _compiled(dictionary)
+        load_sections(store, [source.section(Level.MIM, with_supertypes=True)])
+        found = results.from_shapes(source, store, shacl.check(store, shapes, screened_above=0))
+        unchecked = shacl.unchecked(store, shapes)
+    if source.records:
+        _report_unrelated_parts(source.records)
+    if dictionary.bodies is None:
+        reason = "only the structure was checked: " + copies.how_to_get(dictionary.name)
+        unchecked = [Unchecked(EVERY_RULE, reason), *unchecked]
+    return {_excused(each, dictionary): own for each, own in found.items()}, unchecked
+
+
+def _evaluated(
+    source: Source, records: Instances, dictionary: Dictionary, settings: Settings
+) -> tuple[results.Found, list[Unchecked]]:
+    from stepgraph.evaluator.engine import evaluate
+
+    def findings() -> Iterator[Finding]:
+        for rule, number, message in verdict.breaches.values():
+            node = None if number is None else f"{source.base}i{number}"
+            instance, line = (node and source.place_of(node)) or (None, None)
+            yield Finding(rule, Severity.VIOLATION, message, instance, line, node)
+
+    verdict = evaluate(_specification(dictionary), records, settings.wants)
+    return {each: [] for each in findings()}, [Unchecked(*each) for each in sorted(verdict.unchecked.items())]
+
+
+def _report_unrelated_parts(records: Instances) -> None:
+    """ISO 10303-11, annex B: the entities of an instance are joined by the supertypes that they share."""
+
+    def falls_apart(lineages: list[set[str]]) -> bool:
+        joined, *others = lineages
+        while touching := [each for each in others if each & joined]:
+            joined, others = joined.union(*touching), [each for each in others if each not in touching]
+        return bool(others)
+
+    for kind, layout in enumerate(records.layouts):
+        lineages = [set(part.dictionary.lineage(part.entity)) for part in layout.parts if part.dictionary]
+        for row in records.file.index.table.rows_of({kind}) if len(lineages) > 1 and falls_apart(lineages) else ():
+            records.file.report(
+                "part21.unrelated-parts",
+                Severity.VIOLATION,
+                "no supertype or subtype joins the entities of this complex record",
+                row,
+            )
+
+
+def _excused(finding: Finding, dictionary: Dictionary) -> Finding:
+    defect = _defects().get(finding.rule)
+    if not defect or not dictionary.schema.startswith(tuple(defect["schemas"])):
+        return finding
+    return replace(
+        finding,
+        severity=Severity.WARNING,
+        message=f"the rule is defective as published ({defect['reason']}); {finding.message}",
+    )
+
+
+@cache
+def _defects() -> dict[str, dict[str, str]]:
+    return tomllib.loads(DEFECTS.read_text("utf-8"))
+
+
+@lru_cache(maxsize=4)
+def _specification(dictionary: Dictionary) -> Specification:
+    return Specification(dictionary)
+
+
+@lru_cache(maxsize=2)
+def _compiled(dictionary: Dictionary) -> shacl.Shapes:
+    from stepgraph.compiler.shapes import compiled
+
+    return shacl.Shapes(ox.parse(compiled(dictionary, for_records=True).turtle, ox.RdfFormat.TURTLE))
