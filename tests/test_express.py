@@ -55,7 +55,7 @@ def test_a_dictionary_has_the_order_and_types_of_a_record():
     assert lineage == ("tool", "drill", "driver", "drill_driver")
     attributes = {each.qualified_name: each for each in dictionary.attributes(lineage, lineage)}
     assert list(attributes) == ["tool.name", "tool.mass", "drill.speeds", "driver.bits"]
-    assert attributes["drill.speeds"].type == Aggregate("LIST", "REAL", 1, 3)
+    assert attributes["drill.speeds"].type == Aggregate("LIST", "REAL", 1, 3, unique=True)
     assert attributes["tool.mass"].derived
     assert dictionary.domain("stock") == Select(frozenset({"tool", "bit"}), frozenset({"label"}))
 
@@ -67,7 +67,7 @@ def test_a_dictionary_has_the_order_and_types_of_a_record():
         ("(* open", "remark"),
         ("ENTITY a SUBTYPE OF (b); END_ENTITY;", "the supertype b of a is not declared"),
         ("TYPE a = b; END_TYPE; TYPE b = a; END_TYPE;", "defined in terms of itself"),
-        ("USE FROM other;", "short form"),
+        ("USE FROM other;", "s.exp:1:20: the schema other is not in the library"),
         ("TYPE t = INTEGER; WHERE " + "(" * 5000, "nested"),
     ],
     ids=lambda text: text[:20],

@@ -49,7 +49,7 @@ def shape_for(formula: Formula) -> Node | None:
 
 def shape(**parameters: Term) -> Node:
     """
-    >>> shape(class_=IRI("urn:a")).properties
+    >>> shape(class_="urn:a").properties
     {'http://www.w3.org/ns/shacl#class': ['urn:a']}
     """
     return Node(None, {SH[name.rstrip("_")]: [value] for name, value in parameters.items()})

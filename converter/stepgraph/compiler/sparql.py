@@ -27,7 +27,8 @@ from stepgraph.rdf.turtle import TurtleWriter
 
 _IS_A = "a|a/rdfs:subClassOf+"
 """As SHACL has it. Spelled as an alternative, it is followed from the node and not split into a join."""
-_INFIX = {"=", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/"}
+_ARITHMETIC = {"+", "-", "*", "/"}
+_INFIX = {"!=", "<", "<=", ">", ">=", *_ARITHMETIC}
 _REFUSED_WORDS = re.compile(r"inus|ervice|alues|elect", re.IGNORECASE)
 """pySHACL looks for MINUS, SERVICE, VALUES and SELECT with patterns that also match in names and strings."""
 
@@ -48,6 +49,11 @@ def question(formula: Formula, prefixes: Mapping[str, str]) -> str:
 def _group(lines: list[str]) -> str:
     text = " ".join(lines)
     return f"{{ {text} }}" if len(text) < 90 and "\n" not in text else "{\n" + indent("\n".join(lines), " ") + "\n}"
+
+
+def _kept_whole(bracketed: str) -> str:
+    """It means the same. Without it pyshifty drops the brackets of a sum, and compares literals as terms."""
+    return "COALESCE" + bracketed
 
 
 class _Printer:
@@ -108,15 +114,15 @@ class _Printer:
         match operand:
             case Variable():
                 return self._names.setdefault(operand, f"?v{len(self._names)}")
+            case Operation("IN" | "=", (one, other)):
+                text = f"({self.operand(one)} = {self.operand(other)})"
+                return text if isinstance(other, IRI) or THIS in (one, other) else _kept_whole(text)
             case Operation("IN", (subject, *values)):
-                listed = ", ".join(map(self.operand, values))
-                return (
-                    f"({self.operand(subject)} = {listed})"
-                    if len(values) == 1
-                    else f"({self.operand(subject)} IN ({listed}))"
-                )
+                return f"({self.operand(subject)} IN ({', '.join(map(self.operand, values))}))"
             case Operation(operator, operands) if operator in _INFIX:
-                return "(" + f" {operator} ".join(map(self.operand, operands)) + ")"
+                is_nested = (operator in _ARITHMETIC and getattr(each, "operator", "") in _ARITHMETIC for each in operands)
+                parts = zip(map(self.operand, operands), is_nested, strict=True)
+                return "(" + f" {operator} ".join(_kept_whole(text) if keep else text for text, keep in parts) + ")"
             case Operation(operator, operands):
                 name = self.operand(operator) if isinstance(operator, IRI) else operator
                 return f"{name}({', '.join(map(self.operand, operands))})"

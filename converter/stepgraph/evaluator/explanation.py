@@ -11,7 +11,7 @@ from stepgraph.express.typed import nodes
 from stepgraph.express.typed.nodes import Apply, Check, Expression
 
 _MAX_VALUES = 4
-_MAX_TEXT = 300
+_MAX_TEXT = 600
 
 
 class Explainer:
@@ -21,7 +21,9 @@ class Explainer:
 
     def message(self, check: Check, instance: Instance | None) -> str:
         if id(check) not in self._parts:
-            parts = list({_label(each): each for each in _telling(check.expression)}.items())
+            is_whole_rule = isinstance(check.expression, nodes.Call) and check.expression.routine == check.rule
+            telling = _telling(check.expression) if not is_whole_rule else filter(None, [check.culprits])
+            parts = list({"what it counts" if is_whole_rule else _label(each): each for each in telling}.items())
             self._parts[id(check)] = [(label, self._machine.of_self(each)) for label, each in parts[:_MAX_VALUES]]
         values = []
         for label, evaluate in self._parts[id(check)]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import filterfalse
 
 from stepgraph.evaluator import EvaluationError
 from stepgraph.evaluator.values import KINDS, Array, List, Many, Set, Value, is_number, subclass
@@ -44,7 +45,10 @@ def add_all(first: Value, others: Sequence[Value]) -> Value:
 
 def subtract(left: Value, right: Value) -> Value:
     if isinstance(left, Many) and right is not None:
-        return KINDS[left.kind](_matched(left, right if isinstance(right, Many) else (right,), keep=False))
+        others = right if isinstance(right, Many) else (right,)
+        if left.kind == "SET":  # members of a select may be equal in value and differ in type
+            return Set(filterfalse(set(others).__contains__, left))
+        return KINDS[left.kind](_matched(left, others, keep=False))
     return _bounded(left - right) if is_number(left) and is_number(right) else None
 
 

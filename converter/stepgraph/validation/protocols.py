@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.express import copies
+from stepgraph.express import catalog, copies
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.specification import Specification
 from stepgraph.findings import Finding, Severity
@@ -38,7 +38,8 @@ def check(source: Source, settings: Settings) -> tuple[results.Found, list[Unche
     if dictionary.bodies is None:
         reason = "only the structure was checked: " + copies.how_to_get(dictionary.name)
         unchecked = [Unchecked(EVERY_RULE, reason), *unchecked]
-    return {_excused(each, dictionary): own for each, own in found.items()}, unchecked
+    defects = _defects(dictionary, source.records)
+    return {_excused(each, defects): own for each, own in found.items()}, unchecked
 
 
 def _evaluated(
@@ -76,20 +77,23 @@ def _report_unrelated_parts(records: Instances) -> None:
             )
 
 
-def _excused(finding: Finding, dictionary: Dictionary) -> Finding:
-    defect = _defects().get(finding.rule)
-    if not defect or not dictionary.schema.startswith(tuple(defect["schemas"])):
+def _excused(finding: Finding, defects: dict[str, str]) -> Finding:
+    if finding.rule not in defects:
         return finding
-    return replace(
-        finding,
-        severity=Severity.WARNING,
-        message=f"the rule is defective as published ({defect['reason']}); {finding.message}",
-    )
+    message = f"the rule is defective as published ({defects[finding.rule]}); {finding.message}"
+    return replace(finding, severity=Severity.WARNING, message=message)
 
 
-@cache
-def _defects() -> dict[str, dict[str, str]]:
-    return tomllib.loads(DEFECTS.read_text("utf-8"))
+def _defects(dictionary: Dictionary, records: Instances | None) -> dict[str, str]:
+    """The rules that are excused in this input, each with the reason."""
+    name = catalog.name_for(dictionary)
+    parts = (part for layout in (records.layouts if records else ()) for part in layout.parts)
+    present = {each for part in parts if part.dictionary for each in part.dictionary.lineage(part.entity)}
+    return {
+        rule: defect["reason"]
+        for rule, defect in tomllib.loads(DEFECTS.read_text("utf-8")).items()
+        if name.startswith(tuple(defect["schemas"])) and defect.get("without") not in present
+    }
 
 
 @lru_cache(maxsize=4)

@@ -142,6 +142,7 @@ class Procedure:
 @dataclass(frozen=True, slots=True)
 class GlobalRule:
     name: str
+    spelling: str
     line: int
     populations: tuple[str, ...]
     head: AlgorithmHead

@@ -94,9 +94,9 @@ class EntityParser(StatementParser):
     def _parse_rule_label(self) -> str | None:
         if not self._at_label():
             return None
-        label = self._name().upper()
+        label = self._expect("name").text
         self._expect(":")
-        return label
+        return label.upper() if label.islower() or label[:2].lower() in ("wr", "ur") else label
 
     def _parse_subtype_constraint_decl(self) -> node.SubtypeConstraint:
         line, name = self._line(), self._name()

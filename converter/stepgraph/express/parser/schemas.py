@@ -67,13 +67,13 @@ class SchemaParser(EntityParser):
         return node.Procedure(name, line, parameters, head, body)
 
     def _parse_rule_decl(self) -> node.GlobalRule:
-        line, name = self._line(), self._name()
+        line, spelling = self._line(), self._expect("name").text
         self._expect("FOR")
         populations = self._parse_names()
         head, body = self._parse_algorithm_head(), self._parse_block("WHERE")
         where = self._parse_where_clause("END_RULE")
         self._close("END_RULE")
-        return node.GlobalRule(name, line, populations, head, body, where)
+        return node.GlobalRule(spelling.lower(), spelling, line, populations, head, body, where)
 
     def _parse_formal_parameters(self) -> tuple[node.Parameter, ...]:
         groups = self._parenthesized(self._parse_formal_parameter, ";") if self._at("(") else ()

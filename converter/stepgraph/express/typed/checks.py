@@ -65,7 +65,7 @@ class Checks:
         )
         scope = self._specification.scope_of(name)
         return tuple(
-            Check(rule, name, self._resolver.expression(each.expression, scope), each.text)
+            Check(rule, name, self._resolver.expression(each.expression, scope), self._text(each))
             for rule, each in _labelled(self._dictionary.spelling(name), declaration.where if declaration else ())
         )
 
@@ -137,16 +137,21 @@ class Checks:
             declaration.head, declaration.body, Scope(name + ".", populations)
         )
         checks: list[Check] = []
-        for rule, each in _labelled(name, declaration.where):
+        for rule, each in _labelled(name if declaration.spelling.isupper() else declaration.spelling, declaration.where):
             expression = self._resolver.expression(each.expression, scope)
+            text = self._text(each)
             if not body:
-                checks += (Check(rule, entity, part, each.text, _culprits(part)) for entity, part in _parts(expression))
+                checks += (Check(rule, entity, part, text, _culprits(part)) for entity, part in _parts(expression))
                 continue
             whole = self._specification.register(Routine(rule, (), (*body, Return(expression))))
             blamed = _culprits(expression)
             blamed = blamed and self._specification.register(Routine(rule + "!", (), (*body, Return(blamed))))
-            checks.append(Check(rule, None, whole, each.text, blamed))
+            checks.append(Check(rule, None, whole, text, blamed))
         return tuple(checks)
+
+    def _text(self, rule: DomainRule) -> str:
+        """The schema's name may be half of a rule's text."""
+        return rule.text.replace(f"'{self._dictionary.schema.upper()}.", "'...")
 
 
 def _labelled(owner: str, rules: tuple[DomainRule, ...]) -> Iterator[tuple[str, DomainRule]]:

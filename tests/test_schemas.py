@@ -1,0 +1,117 @@
+"""Short forms, the user's copies of schemas, and the cache."""
+
+import hashlib
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import pytest
+import rdflib
+
+from stepgraph.express import copies
+from support import ARM, EXAMPLES, TESTS, instances_by_rule, read_text, step_text
+
+WORKSHOP = TESTS / "express" / "workshop.exp"
+BASICS = """SCHEMA basics;
+TYPE tint = EXTENSIBLE ENUMERATION OF (red); END_TYPE;
+TYPE item = EXTENSIBLE SELECT (nail); END_TYPE;
+ENTITY nail; length : REAL; WHERE wr1 : is_long(length); END_ENTITY;
+ENTITY crate; content : item; colour : tint; END_ENTITY;
+FUNCTION is_long(x : REAL) : LOGICAL; RETURN (x > 1.0); END_FUNCTION;
+END_SCHEMA;"""
+SHORT = """SCHEMA shop;
+USE FROM basics (nail AS pin, crate, item, tint);
+TYPE more_tints = ENUMERATION BASED_ON tint WITH (blue); END_TYPE;
+TYPE more_items = SELECT BASED_ON item WITH (glue); END_TYPE;
+ENTITY glue; END_ENTITY; ENTITY wet SUBTYPE OF (glue); END_ENTITY; ENTITY dry SUBTYPE OF (glue); END_ENTITY;
+SUBTYPE_CONSTRAINT one FOR glue; ONEOF (wet, dry); END_SUBTYPE_CONSTRAINT;
+END_SCHEMA;"""
+
+
+@pytest.mark.parametrize("engine", ["express", "shacl"])
+def test_a_short_form_is_linked(engine, tmp_path):
+    (tmp_path / "basics.exp").write_text(BASICS)
+    (tmp_path / "shop.exp").write_text(SHORT)
+    data = "#1=PIN(2.); #2=PIN(0.5); #3=WET(); #4=(DRY()GLUE()WET()); #5=CRATE(#3,.BLUE.); #6=CRATE(#5,.RED.);"
+    model = read_text(tmp_path, step_text(data, "SHOP"), schema=str(tmp_path / "shop.exp"))
+    found = instances_by_rule(model.validate(level="mim", engine=engine).findings)
+    assert found == {"pin.WR1": [2], "glue.SUBTYPES": [4], "crate.content": [6]}
+
+
+def test_a_module_compiles_to_the_conventions_of_the_ontology(run, tmp_path):
+    (tmp_path / "library").mkdir()
+    (tmp_path / "library/a.exp").write_text("SCHEMA Owner_arm; ENTITY Owner; name : STRING; END_ENTITY; END_SCHEMA;")
+    (tmp_path / "b.exp").write_text(
+        "SCHEMA Kite_arm; USE FROM Owner_arm; ENTITY Kite; name : STRING; owners : LIST OF Owner; END_ENTITY; END_SCHEMA;"
+    )
+    out = run("ontology", "--schema", tmp_path / "b.exp", "--library", tmp_path / "library").out
+    graph = rdflib.Graph().parse(data=out, format="turtle")
+    assert set(graph.objects(ARM.Kite, rdflib.RDFS.subClassOf / rdflib.OWL.onProperty)) == {ARM.name, ARM.owners}
+    assert (ARM.name, rdflib.RDFS.domain, None) not in graph
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("ENTITY a;\n  x : nowhere; END_ENTITY;", "s.exp:3:7: "),
+        ("ENTITY a; x : REAL;\nWHERE wr1 : x > y; END_ENTITY;", "s.exp:3:17: "),
+        ("ENTITY a;\n x REAL; END_ENTITY;", "s.exp:3:4: "),
+    ],
+)
+def test_an_error_has_its_line_and_column(body, message, run, tmp_path):
+    (tmp_path / "s.exp").write_text(f"SCHEMA s;\n{body} END_SCHEMA;")
+    outcome = run("shapes", "--schema", tmp_path / "s.exp")
+    assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+@pytest.mark.parametrize("engine", ["express", "shacl"])
+def test_without_the_rules_the_structure_is_checked(engine, tmp_path):
+    data = "#1=PRODUCT_CATEGORY($,$);"
+    report = read_text(tmp_path, step_text(data, "PDM_SCHEMA")).validate(level="mim", engine=engine)
+    assert instances_by_rule(report.findings) == {"product_category.name": [1]}
+    assert report.unchecked[0].reason.endswith("run: stepgraph schemas fetch pdm")
+
+
+def test_an_added_schema_is_listed_and_used(own_schemas, run):
+    assert run("schemas", "add", WORKSHOP).status == 0
+    assert "rules at hand  workshop" in run("schemas").out
+    assert "rule:tool.WR1" in run("shapes", "--schema", "workshop").out
+    assert run("schemas", "add", EXAMPLES / "pump.stp").status == 2
+
+
+@pytest.fixture
+def mirror():
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=WORKSHOP.parent)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("file", "content", "message"),
+    [
+        ("workshop.exp", WORKSHOP.read_bytes(), "are at hand"),
+        ("workshop.exp", b"other", "checksum"),
+        ("missing.exp", b"", "404"),
+    ],
+    ids=["good", "changed", "missing"],
+)
+def test_fetch(file, content, message, mirror, own_schemas, run, monkeypatch):
+    source = {"file": file, "url": f"{mirror}/{file}", "sha256": hashlib.sha256(content).hexdigest()}
+    monkeypatch.setattr(copies, "sources", lambda: {"pdm": source})
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    outcome = run("schemas", "fetch", "pdm")
+    assert message in outcome.err
+    assert (outcome.status, len(list(own_schemas.glob("*")))) == ((0, 1) if message == "are at hand" else (2, 0))
+
+
+@pytest.mark.parametrize("damage", [lambda old: b"", lambda old: old[:-9], lambda old: old[:40] + b"x" + old[41:]])
+def test_a_damaged_cache_is_rebuilt(damage, run, tmp_path, monkeypatch):
+    monkeypatch.setenv("STEPGRAPH_CACHE", str(tmp_path))
+    first = run("shapes", "--schema", WORKSHOP)
+    damaged = {path: damage(path.read_bytes()) for path in tmp_path.iterdir()}
+    for path, content in damaged.items():
+        path.write_bytes(content)
+    assert run("shapes", "--schema", WORKSHOP) == first
+    assert [path.read_bytes() == content for path, content in damaged.items()] == [False, False]
