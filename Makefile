@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test style bench wheel fuzz dictionaries tables
+.PHONY: demo test test-thorough style bench wheel fuzz dictionaries tables
 
 demo: $(VENV)/.with-base
 	mkdir -p build
@@ -17,7 +17,10 @@ demo: $(VENV)/.with-base
 	$(BIN)/stepgraph query project-schedule examples/pump.stp
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto -m "not thorough"
+
+test-thorough: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses auto -m thorough
 
 style: $(VENV)/.with-style $(VENV)/.with-test
 	$(BIN)/ruff check .

@@ -91,3 +91,21 @@ def generated(records: Callable[[int], Iterator[str]], count: int, target: Path)
     """Piece by piece: a child process inherits the peak memory of the benchmark itself."""
     with target.open("w") as stream:
         stream.writelines(chain([_HEAD], (line + "\n" for line in records(count)), [_TAIL]))
+
+
+def walls(count: int, path: Path) -> None:
+    """An IFC4 file, in which each wall has a placement and an extruded body."""
+    records = [
+        "#1=IFCCARTESIANPOINT((0.,0.,0.));#2=IFCAXIS2PLACEMENT3D(#1,$,$);#3=IFCDIRECTION((0.,0.,1.));",
+        "#4=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-5,#2,$);",
+        f"#5=IFCPROJECT('{0:022}',$,'Walls',$,$,$,$,(#4),$);",
+    ]
+    for n in range(1, count + 1):
+        records += [
+            f"#{n}0=IFCCARTESIANPOINT(({n}.,0.,0.));#{n}1=IFCAXIS2PLACEMENT3D(#{n}0,#3,$);",
+            f"#{n}2=IFCLOCALPLACEMENT($,#{n}1);#{n}3=IFCRECTANGLEPROFILEDEF(.AREA.,$,$,1.,0.2);",
+            f"#{n}4=IFCEXTRUDEDAREASOLID(#{n}3,#2,#3,3.);#{n}5=IFCSHAPEREPRESENTATION(#4,'Body','SweptSolid',(#{n}4));",
+            f"#{n}6=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}5));#{n}7=IFCWALL('{n:022}',$,'Wall',$,$,#{n}2,#{n}6,$,$);",
+        ]
+    header = "FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('IFC4'));"
+    path.write_text("\n".join(["ISO-10303-21;HEADER;", header, "ENDSEC;DATA;", *records, "ENDSEC;END-ISO-10303-21;"]))

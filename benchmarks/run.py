@@ -1,10 +1,11 @@
 """The benchmark. Usage: run.py SHARED [PART...], where SHARED is the folder of third parties' files."""
 
 import compileall
+import os
 import shutil
 import sys
 import tempfile
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import inputs
@@ -15,10 +16,15 @@ OPEN_CASCADE = """
 from OCP.STEPControl import STEPControl_Reader
 assert STEPControl_Reader().ReadFile(sys.argv[1]).name == "IFSelect_RetDone"
 """
+IFCOPENSHELL = """
+from ifcopenshell import validate
+validate.validate(sys.argv[1], validate.json_logger(), express_rules=True)
+"""
 
 
 class Benchmark:
     def __init__(self, shared: Path, folder: Path) -> None:
+        self.shared = shared
         self.corpus = shared / "corpus"
         self.folder = folder
 
@@ -73,6 +79,29 @@ class Benchmark:
         print(f"\nThat store takes {sum(path.stat().st_size for path in store.iterdir()) / 1e6:.0f} MB.")
         shutil.rmtree(store)
 
+    def rules(self) -> None:
+        os.environ.update(STEPGRAPH_SCHEMAS=str(self.shared / "schemas"), STEPGRAPH_CACHE=str(self.folder / "cache"))
+        nist, ifc, ifc4 = (
+            self.corpus / "nist-ctc01-242e1.stp",
+            self.folder / "walls.ifc",
+            self.shared / "schemas/ifc4.exp",
+        )
+        inputs.walls(5000, ifc)
+        mim = partial(stepgraph, "validate", "--level", "mim")
+        commands = {
+            "`shapes --schema ap242e4`, cold cache": stepgraph("shapes", "--schema", "ap242e4"),
+            "NIST's CTC 01, cold cache": mim(nist),
+            "NIST's CTC 01": mim(nist),
+            "A fifth of the large file, cold cache": mim(self._repeated(9)),
+            "The large file": mim(self.large),
+            "The large file, steputils' parse": python(STEPUTILS, self.large),
+            "An IFC4 file of 5,000 walls, cold cache": mim(ifc, "--schema", ifc4),
+            "The same, `ifcopenshell.validate` with its rules": python(IFCOPENSHELL, ifc),
+        }
+        heading("Every rule", "Seconds", "Peak MB")
+        for name, cost in median_of(1, commands).items():
+            row(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
+
     def _repeated(self, times: int) -> Path:
         inputs.repeated(self.corpus / "as1-oc-214.stp", times, path := self.folder / f"repeated-{times}.stp")
         return path
@@ -86,7 +115,7 @@ class Benchmark:
         return commands
 
 
-PARTS = ("peers", "size", "content", "others")
+PARTS = ("peers", "size", "content", "others", "rules")
 
 
 def main(shared: str, *parts: str) -> None:

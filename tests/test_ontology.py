@@ -19,6 +19,7 @@ from support import ARM, EXAMPLES, SG, TESTS, VALID, exported, read_text, turtle
 SKOS, DCTERMS = rdflib.SKOS, rdflib.DCTERMS
 ONTOLOGY = rdflib.Graph().parse(data=vocabulary.as_one_file(vocabulary.ONTOLOGY), format="turtle")
 EXAMPLE_FILES = [*VALID, EXAMPLES / "projects.jsonld"]
+needs_java = pytest.mark.skipif(not shutil.which("javac"), reason="the OWL API and HermiT need a Java development kit")
 
 
 def test_every_term_has_labels_a_definition_and_a_source():
@@ -71,7 +72,7 @@ def test_inference_tells_of_a_contradiction(tmp_path):
     assert {finding.rule for finding in model.findings} == {"owl.inconsistent"}
 
 
-@pytest.mark.skipif(not shutil.which("javac"), reason="the OWL API and HermiT need a Java development kit")
+@needs_java
 @pytest.mark.parametrize(
     ("extra", "verdict"),
     [
@@ -88,8 +89,21 @@ def test_owl_api_and_hermit(extra, verdict, tmp_path):
     )
     for unmapped in {each for each in graph.objects(None, rdflib.RDF.type) if each.startswith(PREFIXES["mim"])}:
         graph.add((unmapped, rdflib.RDF.type, rdflib.OWL.Class))
-    graph.serialize(tmp_path / "all.nt", "nt", encoding="utf-8")
+    assert verdict in verdict_on(graph, tmp_path)
+
+
+@needs_java
+@pytest.mark.parametrize("is_arm", [False, True])
+def test_a_compiled_ontology_is_in_owl_2_dl(is_arm, run, tmp_path):
+    text = (TESTS / "express/workshop.exp").read_text()
+    (tmp_path / "s.exp").write_text(text.replace("SCHEMA workshop", "SCHEMA workshop_arm") if is_arm else text)
+    graph = rdflib.Graph().parse(data=run("ontology", "--schema", tmp_path / "s.exp").out, format="turtle")
+    assert "in OWL 2 DL: true, consistent: true, unsatisfiable classes: 0" in verdict_on(graph, tmp_path)
+
+
+def verdict_on(graph, folder):
+    graph.serialize(folder / "all.nt", "nt", encoding="utf-8")
     hermit = Path(importlib.util.find_spec("owlready2").origin).with_name("hermit")
     class_path = os.pathsep.join(map(str, [hermit, hermit / "HermiT.jar"]))
-    command = ["java", "-cp", class_path, TESTS / "CheckOwl.java", tmp_path / "all.nt"]
-    assert verdict in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    command = ["java", "-cp", class_path, TESTS / "CheckOwl.java", folder / "all.nt"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -2,22 +2,37 @@
 
 import re
 
+import pyoxigraph as ox
 import pytest
 
 import stepgraph
 from stepgraph.compiler import owl
 from stepgraph.compiler.shapes import compiled
-from stepgraph.errors import StepgraphError
 from stepgraph.evaluator.machine import Machine
 from stepgraph.evaluator.population import Population
 from stepgraph.express import catalog
 from stepgraph.express.typed.checks import Checks
 from stepgraph.express.typed.specification import Specification
+from stepgraph.rdf import sparql
+from stepgraph.rdf.namespaces import local_name
+from stepgraph.validation import shacl
 from support import CORPUS, EXAMPLES, SHARED, TESTS, instances_by_rule, needs_shared, read_text, step_text
+from test_shapes import RULES
 
 pytestmark = [needs_shared, pytest.mark.usefixtures("protocols")]
 
 SCHEMAS = SHARED / "schemas"
+LIBRARY = SCHEMAS / "library"
+MODULES = {
+    "project": ("Project",),
+    "document_properties": ("Assigned_document", "Document_property", "Descriptive_document", "Numerical_document"),
+    "multi_linguism": ("Language", "Attribute_translation"),
+    "associative_draughting_elements": ("Annotation_occurrence_ass", "Draughting_model"),
+}
+AS_IN_THE_LIBRARY = """PREFIX arm: <https://w3id.org/stepgraph/arm#>
+INSERT { ?each a arm:Property_definition_representation ; arm:definition ?property }
+WHERE { ?each a arm:Property_representation ; arm:property ?property }"""
+"""The library's edition gives this entity a supertype, which the edition of the modules' texts does not."""
 CONFORMANCE = sorted(TESTS.glob("conformance/*/*.stp"))
 PLANTED = {
     "direction.WR1": (r"(DIRECTION\s*\('[^']*',\s*)\([^)]*\)", r"\1(0.,0.,0.)"),
@@ -30,9 +45,11 @@ WRONG_FIXTURES = {"pass-3-box-alignment-CENTER-uppercase"}
 
 def by_both_engines(model):
     """The findings of the rules that have a shape, by the evaluator and by the shapes."""
-    express, shacl = (model.validate(level="mim", engine=engine) for engine in ("express", "shacl"))
-    without_shape = {each.rule for each in shacl.unchecked}
-    return [instances_by_rule(f for f in report.findings if f.rule not in without_shape) for report in (express, shacl)]
+    evaluated, shaped = (model.validate(level="mim", engine=engine) for engine in ("express", "shacl"))
+    without_shape = {each.rule for each in shaped.unchecked}
+    return [
+        instances_by_rule(f for f in report.findings if f.rule not in without_shape) for report in (evaluated, shaped)
+    ]
 
 
 def test_the_example_breaks_no_rule():
@@ -69,7 +86,8 @@ def test_every_rule_and_function_compiles(path, tmp_path):
     records = read_text(tmp_path, step_text("#1=APPLICATION_CONTEXT('');"))._sources[0].records
     machine = Machine(specification, Population(records, specification.hierarchy))
     assert all(machine.of_self(check.expression) for check in list(Checks(specification).every()))
-    assert all(machine.routine(name) for kind in ("Function", "Procedure") for name in specification.names(kind))
+    names = (name for kind in ("Function", "Procedure") for name in specification.names(kind))
+    assert all(machine.compiled(specification.routine(name)) for name in names)
     assert "owl:Class" in owl.turtle_of(specification.dictionary)
 
 
@@ -84,16 +102,49 @@ def test_most_rules_have_a_shape(name):
 def test_the_engines_agree_on_the_conformance_files():
     for path in CONFORMANCE:
         model = stepgraph.read(path)
-        express, shacl = by_both_engines(model)
-        assert express == shacl, path
+        evaluated, shaped = by_both_engines(model)
+        assert evaluated == shaped, path
+        curated = instances_by_rule(model.validate().findings)
+        twins = {rule for rule in RULES if re.fullmatch(r"[a-z_]+\.WR\d", rule)}
+        evaluated = instances_by_rule(model.validate(level="mim").findings)
+        assert {rule: curated.get(rule) for rule in twins} == {rule: evaluated.get(rule) for rule in twins}, path
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("module", MODULES)
+def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
+    turtle = compiled(catalog.find(str(LIBRARY / "modules" / module / "arm.exp"), LIBRARY)).turtle
+    shapes = shacl.Shapes(ox.parse(turtle, ox.RdfFormat.TURTLE))
+    targeted = sparql.select(shapes.store, "SELECT ?shape { ?shape sh:targetClass [] }")
+    twins = {rule for rule in RULES if rule.startswith(MODULES[module])} & {
+        local_name(each.value) for [each] in targeted
+    }
+    assert twins
+    for path in CONFORMANCE:
+        store = stepgraph.read(path)._sources[0].store()
+        store.update(AS_IN_THE_LIBRARY)
+        ours, theirs = (
+            {(result.rule, result.focus) for result in shacl.check(store, each) if result.rule in twins}
+            for each in (shacl.curated(), shapes)
+        )
+        assert ours == theirs, path
+
+
+@pytest.mark.thorough
+def test_a_sample_of_the_modules_compiles():
+    """All of them take too long for CI; tools/compile_library.py does that."""
+    for path in sorted(LIBRARY.glob("modules/*/arm.exp"))[10::40]:
+        dictionary = catalog.find(str(path), LIBRARY)
+        assert "owl:Ontology" in owl.turtle_of(dictionary)
+        assert "sh:declare" in compiled(dictionary).turtle
 
 
 @pytest.mark.thorough
 def test_planted_faults_are_caught_by_both_engines(tmp_path):
-    text, wanted = (CORPUS / "PLANT").read_text("latin-1"), {}
+    text, wanted = (CORPUS / "fusion-242.stp").read_text("latin-1"), {}
     for rule, (pattern, fault) in PLANTED.items():
         wanted[rule] = [int(re.search(r"#(\d+)\s*=\s*" + pattern, text)[1])]
         text = re.sub(r"(?<==)\s*" + pattern, fault, text, count=1)
-    express, shacl = by_both_engines(read_text(tmp_path, text.encode("latin-1")))
-    assert express == shacl
-    assert {rule: shacl.get(rule) for rule in wanted} == wanted
+    evaluated, shaped = by_both_engines(read_text(tmp_path, text.encode("latin-1")))
+    assert evaluated == shaped
+    assert {rule: shaped.get(rule) for rule in wanted} == wanted

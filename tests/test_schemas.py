@@ -38,6 +38,14 @@ def test_a_short_form_is_linked(engine, tmp_path):
     assert found == {"pin.WR1": [2], "glue.SUBTYPES": [4], "crate.content": [6]}
 
 
+def test_a_name_that_the_library_lacks_gets_a_stand_in(run, tmp_path):
+    (tmp_path / "basics.exp").write_text(BASICS.replace("content : item", "content : lost"))
+    (tmp_path / "shop.exp").write_text(SHORT)
+    outcome = run("ontology", "--schema", tmp_path / "shop.exp")
+    assert "basics.exp:5:25: lost is neither declared nor interfaced; an empty one" in outcome.err
+    assert "own:lost a owl:Class" in outcome.out
+
+
 def test_a_module_compiles_to_the_conventions_of_the_ontology(run, tmp_path):
     (tmp_path / "library").mkdir()
     (tmp_path / "library/a.exp").write_text("SCHEMA Owner_arm; ENTITY Owner; name : STRING; END_ENTITY; END_SCHEMA;")
@@ -54,14 +62,14 @@ def test_a_module_compiles_to_the_conventions_of_the_ontology(run, tmp_path):
     ("body", "message"),
     [
         ("ENTITY a;\n  x : nowhere; END_ENTITY;", "s.exp:3:7: "),
-        ("ENTITY a; x : REAL;\nWHERE wr1 : x > y; END_ENTITY;", "s.exp:3:17: "),
+        ("ENTITY a; x : REAL;\nWHERE wr1 : x > y; END_ENTITY;", "s.exp:3:17: a.WR1 means nothing"),
         ("ENTITY a;\n x REAL; END_ENTITY;", "s.exp:3:4: "),
     ],
 )
 def test_an_error_has_its_line_and_column(body, message, run, tmp_path):
     (tmp_path / "s.exp").write_text(f"SCHEMA s;\n{body} END_SCHEMA;")
     outcome = run("shapes", "--schema", tmp_path / "s.exp")
-    assert (outcome.status, outcome.out) == (2, "")
+    assert outcome.status == (0 if "WHERE" in body else 2), "a faulty rule spoils only itself"
     assert message in outcome.err
 
 

@@ -33,10 +33,13 @@ def shapes(
 
 def _compiled(schema: str, library: Path | None) -> str:
     from stepgraph.compiler.shapes import compiled
-    from stepgraph.express import copies
+    from stepgraph.express import copies, loading
 
     dictionary = copies.with_rules(schemas.opened(schema, library))
     result = compiled(dictionary)
+    for rule, reason in result.untranslated.items():
+        if reason.startswith("defect: "):
+            terminal.tell(f"warning: {loading.defect_in(dictionary, rule, reason.removeprefix('defect: '))}")
     if dictionary.bodies is None:
         terminal.tell("these are the shapes of the structure alone: " + copies.how_to_get(dictionary.name))
     else:

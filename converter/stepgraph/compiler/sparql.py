@@ -120,7 +120,9 @@ class _Printer:
             case Operation("IN", (subject, *values)):
                 return f"({self.operand(subject)} IN ({', '.join(map(self.operand, values))}))"
             case Operation(operator, operands) if operator in _INFIX:
-                is_nested = (operator in _ARITHMETIC and getattr(each, "operator", "") in _ARITHMETIC for each in operands)
+                is_nested = (
+                    operator in _ARITHMETIC and getattr(each, "operator", "") in _ARITHMETIC for each in operands
+                )
                 parts = zip(map(self.operand, operands), is_nested, strict=True)
                 return "(" + f" {operator} ".join(_kept_whole(text) if keep else text for text, keep in parts) + ")"
             case Operation(operator, operands):

@@ -80,23 +80,23 @@ class _Linker:
             local = {each.name for each in nodes[1:] if isinstance(each, DefinedType | Entity | Function | Procedure)}
             for node in nodes:
                 for name, is_required in _cited(node):
-                    needed = None if name in local else self._find(symbol, name, is_required)
+                    needed = None if name in local else self._find(symbol, name, node, is_required)
                     if needed and needed not in self._names and (not isinstance(node, Name) or self._is_value(needed)):
                         pending.append(self._name(needed, needed.name))
 
-    def _find(self, user: Symbol, name: str, is_required: bool) -> Symbol | None:
+    def _find(self, user: Symbol, name: str, node: Any, is_required: bool) -> Symbol | None:
+        """The schemas of a library are of different years, and their user cannot mend them."""
         if (symbol := self._scopes.lookup(user.schema, name)) or not is_required:
             return symbol
-        others = self._scopes.declarers(name)
-        line = getattr(self._scopes.declarations[user], "line", 1)
-        message = f"{name} is neither declared nor interfaced"
+        others, line = self._scopes.declarers(name), getattr(self._scopes.declarations[user], "line", 1)
+        message, path = f"{name} is neither declared nor interfaced", str(self._scopes.schemas[user.schema].path)
         if len(others) == 1:
-            message += f"; that of {others[0].schema} was taken"
-        error = UndeclaredError(message, name, str(self._scopes.schemas[user.schema].path), line)
-        if len(others) != 1:
-            raise error
-        self._warn(error)
-        return others[0]
+            self._warn(UndeclaredError(f"{message}; that of {others[0].schema} was taken", name, path, line))
+            return others[0]
+        if others or user.schema == self._root.name:
+            raise UndeclaredError(message, name, path, line)
+        self._warn(UndeclaredError(f"{message}; an empty one stands in for it", name, path, line))
+        return self._scopes.declare(user.schema, _stand_in(name, line, node))
 
     def _is_value(self, symbol: Symbol) -> bool:
         return isinstance(self._scopes.declarations[symbol], Variable | Function)
@@ -171,6 +171,13 @@ def _cited(node: Any) -> list[tuple[str, bool]]:
         case Call(name) | ProcedureCall(name) | Name(name) | GroupAccess(entity=name) | SubtypeConstraint(entity=name):
             return [(name, False)]
     return []
+
+
+def _stand_in(name: str, line: int, user: Any) -> Entity | DefinedType:
+    if isinstance(user, SelectType | EnumerationType):
+        empty = SelectType((), True, False, None) if isinstance(user, SelectType) else EnumerationType((), True, None)
+        return DefinedType(name, name, line, empty, ())
+    return Entity(name, name.capitalize(), line, False, None, (), (), (), (), (), ())
 
 
 def _joined(node: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from stepgraph import cache, files
 from stepgraph.errors import FormatError, StepgraphError, UndeclaredError
-from stepgraph.express.bodies import bodies_of
+from stepgraph.express.bodies import bodies_of, decoded
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.nodes.declarations import Schema
 
@@ -38,6 +38,16 @@ def placed(error: UndeclaredError) -> StepgraphError:
             if token.offset >= start and token.text.lower() == error.name:
                 return syntax_error(error.message, source, token.offset, error.file)
     return error
+
+
+def defect_in(dictionary: Dictionary, rule: str, reason: str) -> StepgraphError:
+    """With the place of the name that the reason starts with, where the rule is in the schema's own file."""
+    owner, message = rule.partition(".")[0].lower(), f"{rule} means nothing: {reason}"
+    declared = next((each[owner] for each in (dictionary.bodies or {}).values() if owner in each), None)
+    line, lines = decoded(declared).line if declared else 0, files.read_packed(dictionary.file).lower().split(b"\n")
+    if not 0 < line <= len(lines) or owner.encode() not in lines[line - 1]:
+        return FormatError(message, file=dictionary.file)
+    return placed(UndeclaredError(message, reason.split()[0].lower(), dictionary.file, line))
 
 
 def _if_long_form(path: Path) -> dict[str, Any] | None:

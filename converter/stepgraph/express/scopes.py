@@ -45,13 +45,17 @@ class Scopes:
     def declarers(self, name: str) -> list[Symbol]:
         return [Symbol(schema, name) for schema, interface, _ in self._holders.get(name, ()) if not interface]
 
+    def declare(self, schema: str, declaration: Declaration) -> Symbol:
+        self.declarations[symbol := Symbol(schema, declaration.name)] = declaration
+        self._holders.setdefault(declaration.name, []).append((schema, None, declaration.name))
+        return symbol
+
     def _add(self, found: Found) -> None:
         schema = found.schema
         for each in (*schema.constants, *schema.declarations):
             if (symbol := Symbol(schema.name, each.name)) in self.declarations:
                 raise FormatError(f"{each.name} is declared twice", file=str(found.path), line=getattr(each, "line", 1))
-            self.declarations[symbol] = each
-            self._holders.setdefault(each.name, []).append((schema.name, None, each.name))
+            self.declare(symbol.schema, each)
         for interface in schema.interfaces:
             for name, new_name in interface.items:
                 self._holders.setdefault(new_name or name, []).append((schema.name, interface, name))

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -14,6 +14,7 @@ from stepgraph.express.typed.specification import Specification
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Level, Source
 from stepgraph.mim.instances import Instances
+from stepgraph.rdf.namespaces import SH
 from stepgraph.rdf.store import load_sections
 from stepgraph.validation import results, shacl
 from stepgraph.validation.report import EVERY_RULE, Unchecked
@@ -105,4 +106,11 @@ def _specification(dictionary: Dictionary) -> Specification:
 def _compiled(dictionary: Dictionary) -> shacl.Shapes:
     from stepgraph.compiler.shapes import compiled
 
-    return shacl.Shapes(ox.parse(compiled(dictionary, for_records=True).turtle, ox.RdfFormat.TURTLE))
+    return shacl.Shapes(map(_on_one_line, ox.parse(compiled(dictionary, for_records=True).turtle, ox.RdfFormat.TURTLE)))
+
+
+def _on_one_line(triple: ox.Quad) -> ox.Quad:
+    """pySHACL searches a query from each of its lines to its end."""
+    if triple.predicate.value != SH.select or not isinstance(triple.object, ox.Literal):
+        return triple
+    return ox.Quad(triple.subject, triple.predicate, ox.Literal(triple.object.value.replace("\n", " ")))

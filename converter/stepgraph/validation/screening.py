@@ -139,7 +139,7 @@ class Screen:
         plain, classes = _PLAIN_SELECT.fullmatch(select.value), objects(self._shapes, shape, SH.targetClass)
         if not plain or not classes or re.search(r"\bSELECT\b|\$PATH", plain[1]):
             raise _NotUnderstoodError
-        queries = (f"SELECT $this {{ $this a {each} LATERAL {plain[1]} }}" for each in classes)
+        queries = (f"SELECT $this {{ $this a {each} LATERAL {plain[1]} }}" for each in classes if self._instances(each))
         return {node for query in queries for (node,) in sparql.select(self._data, self._prologue + query)}
 
     def _path(self, path: Any) -> _Values:

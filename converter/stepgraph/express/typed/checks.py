@@ -137,7 +137,9 @@ class Checks:
             declaration.head, declaration.body, Scope(name + ".", populations)
         )
         checks: list[Check] = []
-        for rule, each in _labelled(name if declaration.spelling.isupper() else declaration.spelling, declaration.where):
+        for rule, each in _labelled(
+            name if declaration.spelling.isupper() else declaration.spelling, declaration.where
+        ):
             expression = self._resolver.expression(each.expression, scope)
             text = self._text(each)
             if not body:
