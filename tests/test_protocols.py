@@ -119,6 +119,7 @@ def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
     twins = {rule for rule in RULES if rule.startswith(MODULES[module])} & {
         local_name(each.value) for [each] in targeted
     }
+    twins.discard("Assigned_document_property.described_element")  # the curated shapes leave its type to WR1
     assert twins
     for path in CONFORMANCE:
         store = stepgraph.read(path)._sources[0].store()

@@ -50,7 +50,7 @@ def test_a_module_compiles_to_the_conventions_of_the_ontology(run, tmp_path):
     (tmp_path / "library").mkdir()
     (tmp_path / "library/a.exp").write_text("SCHEMA Owner_arm; ENTITY Owner; name : STRING; END_ENTITY; END_SCHEMA;")
     (tmp_path / "b.exp").write_text(
-        "SCHEMA Kite_arm; USE FROM Owner_arm; ENTITY Kite; name : STRING; owners : LIST OF Owner; END_ENTITY; END_SCHEMA;"
+        "SCHEMA Kite_arm; USE FROM Owner_arm; ENTITY Kite; name:STRING; owners : LIST OF Owner; END_ENTITY; END_SCHEMA;"
     )
     out = run("ontology", "--schema", tmp_path / "b.exp", "--library", tmp_path / "library").out
     graph = rdflib.Graph().parse(data=out, format="turtle")

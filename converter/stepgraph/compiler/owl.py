@@ -28,7 +28,6 @@ class _Ontology:
         schema = self._dictionary.schema
         yield Node(IRI(f"{PROJECT}schema/{schema}")).add(RDF.type, OWL.Ontology).add(RDFS.label, schema)
         yield from (Node(each).add(RDF.type, OWL.AnnotationProperty) for each in _ANNOTATIONS)
-        yield Node(SG.binary).add(RDF.type, RDFS.Datatype)
         for entity in self._dictionary.entities:
             yield from self._entity(entity)
         for name in self._dictionary.types:
@@ -129,6 +128,8 @@ class _Ontology:
     def _range(self, reference: TypeReference, kind: IRI) -> list[Term]:
         if kind == OWL.DatatypeProperty:
             datatypes: list[Term] = list(self._conventions.literal_types(reference))
+            if SG.binary in datatypes:  # reasoners refuse a datatype that OWL 2 does not define
+                return [RDFS.Literal]
             return [Node(None).add(RDF.type, RDFS.Datatype).add(OWL.unionOf, datatypes)] if datatypes[1:] else datatypes
         domain = self._dictionary.domain(reference)
         if isinstance(domain, Aggregate) and self._conventions.is_spread(domain):

@@ -44,10 +44,11 @@ def defect_in(dictionary: Dictionary, rule: str, reason: str) -> StepgraphError:
     """With the place of the name that the reason starts with, where the rule is in the schema's own file."""
     owner, message = rule.partition(".")[0].lower(), f"{rule} means nothing: {reason}"
     declared = next((each[owner] for each in (dictionary.bodies or {}).values() if owner in each), None)
-    line, lines = decoded(declared).line if declared else 0, files.read_packed(dictionary.file).lower().split(b"\n")
+    path, line = str(dictionary.file), decoded(declared).line if declared else 0
+    lines = files.read_packed(path).lower().split(b"\n")
     if not 0 < line <= len(lines) or owner.encode() not in lines[line - 1]:
-        return FormatError(message, file=dictionary.file)
-    return placed(UndeclaredError(message, reason.split()[0].lower(), dictionary.file, line))
+        return FormatError(message, file=path)
+    return placed(UndeclaredError(message, reason.split()[0].lower(), path, line))
 
 
 def _if_long_form(path: Path) -> dict[str, Any] | None:

@@ -45,7 +45,7 @@ class Scopes:
     def declarers(self, name: str) -> list[Symbol]:
         return [Symbol(schema, name) for schema, interface, _ in self._holders.get(name, ()) if not interface]
 
-    def declare(self, schema: str, declaration: Declaration) -> Symbol:
+    def declare(self, schema: str, declaration: Declaration | Variable) -> Symbol:
         self.declarations[symbol := Symbol(schema, declaration.name)] = declaration
         self._holders.setdefault(declaration.name, []).append((schema, None, declaration.name))
         return symbol
