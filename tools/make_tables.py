@@ -68,6 +68,34 @@ WHERE {{
 """
 
 
+def languages_of_tags() -> str:
+    pairs = sorted((each.pt1, each.pt2b) for each in _languages() if each.pt1)
+    return f"""\
+# The Language that the tag of a label stands for. ISO/TS 10303-1105 asks for the bibliographic code.
+{_NOTICE}
+INSERT {{ ?language a arm:Language ; arm:language_code ?code ; arm:country_code ?country ; work:tag ?tag . }}
+WHERE {{
+  {{
+    SELECT DISTINCT ?tag {{
+      VALUES ?annotation {{ rdfs:label rdfs:comment }}
+      ?object work:gains ?annotation ; ?annotation ?text .
+      BIND(LANG(?text) AS ?tag)
+      FILTER(REGEX(?tag, "^[a-z]{{2,3}}(-[a-z]{{2}})?$"))
+    }}
+  }}
+  BIND(REPLACE(?tag, "-.*", "") AS ?primary)
+  OPTIONAL {{
+    VALUES (?primary ?three_letters) {{
+{_wrapped((f'("{short}" "{code}")' for short, code in pairs), 6)}
+    }}
+  }}
+  BIND(COALESCE(?three_letters, ?primary) AS ?code)
+  BIND(IF(?primary = ?tag, ?none, UCASE(STRAFTER(?tag, "-"))) AS ?country)
+  BIND(IRI(CONCAT(STR(work:), "language-", ?tag)) AS ?language)
+}}
+"""
+
+
 _PROPERTIES = """
 SELECT ?property ?is_link ?is_item ?is_single {
   { ?property a owl:ObjectProperty BIND(true AS ?is_link) } UNION { ?property a owl:DatatypeProperty }
@@ -100,6 +128,7 @@ def tables() -> dict[Path, str]:
     return {
         vocabulary.SHAPES / "codes.ttl": code_shapes(),
         mapping.FOLDER / "multi-linguism" / "language_tag.rq": language_tags(),
+        mapping.FOLDER / "multi-linguism" / "reverse" / "3-languages.ru": languages_of_tags(),
         vocabulary.ONTOLOGY / "context.jsonld": context(),
     }
 

@@ -1,5 +1,7 @@
 """The errors that stepgraph raises for input it cannot use."""
 
+from collections.abc import Sequence
+
 
 class StepgraphError(Exception):
     """An unusable input or call. The cause and the place are separate fields.
@@ -39,6 +41,14 @@ class FormatError(StepgraphError):
 
 class QueryError(StepgraphError):
     """A SPARQL query is malformed, unknown or refused."""
+
+
+class WritingError(StepgraphError):
+    """A graph cannot be written as a sound STEP file. `faults` tells of each fact that is in the way."""
+
+    def __init__(self, message: str, faults: Sequence[str] = (), file: str | None = None) -> None:
+        super().__init__(message, file=file)
+        self.faults = list(faults)
 
 
 class UsageError(StepgraphError):

@@ -11,10 +11,12 @@ from typing import TextIO
 
 from stepgraph import files
 from stepgraph.cli import bar
-from stepgraph.errors import StepgraphError
+from stepgraph.errors import StepgraphError, WritingError
 from stepgraph.findings import Finding
 from stepgraph.rdf.text import printable
 from stepgraph.validation.formats import Line, finding_lines
+
+_SHOWN_FAULTS = 10
 
 VIOLATIONS = 1
 UNUSABLE = 2
@@ -85,6 +87,10 @@ def show_findings(file: str, findings: list[Finding]) -> None:
 
 def show_error(error: StepgraphError) -> None:
     lines: list[Line] = [[("error", "violation"), (": " + printable(str(error)), "")]]
+    faults = error.faults if isinstance(error, WritingError) else []
+    lines += [[("    " + printable(each), "")] for each in faults[:_SHOWN_FAULTS]]
+    if len(faults) > _SHOWN_FAULTS:
+        lines.append([(f"    and {len(faults) - _SHOWN_FAULTS} more", "")])
     if error.context:
         lines.append([("    " + printable(error.context.expandtabs(1)[:200]), "record")])
     show(lines, sys.stderr)

@@ -21,10 +21,11 @@ from stepgraph.rdf.terms import Node, Section
 class RdfSource(Source):
     def __init__(self, text: str, name: str, base: str, sha256: str, options: ReadOptions) -> None:
         super().__init__(name, base)
-        self._triples = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
-        self._mim = MimGraph(self._triples, options.schema)
+        self.triples = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
+        self._mim = MimGraph(self.triples, options.schema)
         self.dictionary = self._mim.dictionary if self._mim.has_attributes else None
-        self._findings = list(_check_terms(self._triples))
+        self.has_records = self._mim.has_attributes or any(each.predicate.value == SG.header for each in self.triples)
+        self._findings = list(_check_terms(self.triples))
 
     def _reading_findings(self) -> list[Finding]:
         return self._findings
@@ -36,7 +37,7 @@ class RdfSource(Source):
 
     def _pieces(self) -> Iterator[Mapped]:
         store = ox.Store()
-        stated = lines.parsed(rules.with_supertypes(lines.of(self._triples)))
+        stated = lines.parsed(rules.with_supertypes(lines.of(self.triples)))
         store.extend(stated)
         if self._mim.has_attributes:
             stores.load(store, self._mim.facts(mapping.whole_reach()))
@@ -47,7 +48,7 @@ class RdfSource(Source):
 
     def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node]:
         if self._mim.has_attributes:
-            yield from nodes_of(quad for quad in self._triples if not _is_arm(quad))
+            yield from nodes_of(quad for quad in self.triples if not _is_arm(quad))
             yield from self._mim.supertypes() if with_supertypes else ()
 
 

@@ -1,13 +1,16 @@
 """A STEP file as an input."""
 
+import hashlib
+import os
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 import pyoxigraph as ox
 
-from stepgraph import progress
+from stepgraph import files, progress
 from stepgraph.arm import mapping
+from stepgraph.errors import FileError
 from stepgraph.findings import Finding
 from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
 from stepgraph.mim import header, schema
@@ -35,10 +38,18 @@ class StepSource(Source):
         super().__init__(name, base)
         self._file = ExchangeFile(data, name, options.encoding)
         self._instances = Instances(self._file, schema.choose(self._file, options.schema), base)
-        self._sha256 = sha256
+        self.sha256 = sha256
+        self._data = None if os.path.isfile(name) and name != files.STANDARD_INPUT else data  # noqa: PTH113
         self.schema = self._instances.schema.name
         self.records, self.dictionary = self._instances, self._instances.schema.dictionary
         self.has_named_attributes = self.dictionary is not None
+
+    def content(self) -> bytes:
+        """The unpacked bytes. A file is read again, because few commands need them."""
+        data = self._data or files.read_bytes(self.name)
+        if hashlib.sha256(data).hexdigest() != self.sha256:
+            raise FileError("the file has changed since it was read", file=self.name)
+        return data
 
     def check_whole(self, parse: bool = False) -> None:
         self._file.check_references()
@@ -79,7 +90,7 @@ class StepSource(Source):
         return _ahead(mapped, batches) if len(found) > BATCH_SIZE else map(mapped, batches)
 
     def _own_nodes(self) -> list[Node]:
-        return [in_fixed_order(header.summary(self._instances, self._sha256))]
+        return [in_fixed_order(header.summary(self._instances, self.sha256))]
 
     def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node | Callable[[Writer], Iterable[str]]]:
         self._file.check_references()

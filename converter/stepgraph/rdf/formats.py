@@ -31,18 +31,22 @@ SUFFIXES = {
     ".nq": Format.NQUADS,
     ".trig": Format.TRIG,
 }
+STEP_SUFFIXES = (".stp", ".step", ".p21")
+"""`export` takes these too."""
 
 
 def choose(name: str | None, path: PurePath | None) -> Format:
     """The format that is named, else the one that the extension tells, else Turtle."""
     if name is not None:
         if name not in list(Format):
-            raise UsageError(f"unknown format {name!r}; the formats are {', '.join(Format)}")
+            raise UsageError(f"unknown format {name!r}; the formats are {', '.join(Format)}, and for data step")
         return Format(name)
     if path is None or not path.suffix:
         return Format.TURTLE
     if path.suffix.lower() not in SUFFIXES:
-        raise UsageError(f"the extension tells no format; use {', '.join(SUFFIXES)}, or --format", file=str(path))
+        raise UsageError(
+            f"the extension tells no format; use {', '.join(SUFFIXES)}, for data .stp, or --format", file=str(path)
+        )
     return SUFFIXES[path.suffix.lower()]
 
 

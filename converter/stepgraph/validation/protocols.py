@@ -26,7 +26,7 @@ DEFECTS = Path(__file__).with_name("defects.toml")
 def check(source: Source, settings: Settings) -> tuple[results.Found, list[Unchecked]]:
     if source.dictionary is None:
         return {}, [Unchecked(EVERY_RULE, "the graph has no MIM level, or names no schema; --schema gives one")]
-    dictionary = copies.with_rules(source.dictionary)
+    dictionary = source.dictionary if settings.structure_only else copies.with_rules(source.dictionary)
     if source.records and settings.engine is Engine.EXPRESS:
         found, unchecked = _evaluated(source, source.records, dictionary, settings)
     else:

@@ -22,6 +22,8 @@ class Settings:
     engine: Engine = Engine.EXPRESS
     select: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
+    structure_only: bool = False
+    """At the MIM level, even if the rules are at hand."""
 
     def wants(self, rule: str) -> bool:
         return (not self.select or _matches(rule, self.select)) and not _matches(rule, self.ignore)
