@@ -109,11 +109,7 @@ def solids(path):
 
 @pytest.mark.parametrize("path", FORMS, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_mim_graph_gives_back_its_file(path, tmp_path):
-    try:
-        wanted = instances(path)
-    except stepgraph.FormatError:
-        return  # test_forms.py has the refusals
-    assert instances(there_and_back(path, tmp_path)) == wanted
+    assert instances(there_and_back(path, tmp_path)) == instances(path)
 
 
 @pytest.mark.parametrize(("format", "level"), [("jsonld", "mim"), ("nq", "mim"), ("ttl", "all")])

@@ -28,7 +28,10 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
     match wholes:
         case [StepSource() as source]:
             default = replace(options, base=None).base_for(source.sha256)
-            target = Target(source, source.content(), options, (default, options.base or default))
+            target = Target(source, source.content(), options)
+            if options.base not in (None, source.base):  # one of several inputs has its checksum in its base
+                target = Target.of(target.data, source.name, str(options.base), options)
+            target = replace(target, aliases=(default, source.base))
         case [RdfSource() as graph]:
             try:
                 restored = restoring.restored(graph.triples, options.schema)

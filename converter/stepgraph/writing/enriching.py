@@ -70,7 +70,7 @@ def _caused(report: FileReport, target: Target, settings: Settings, facts: Facts
 def _lost(facts: Facts, records: NewRecords, result: Target) -> list[str]:
     stated = [each for each in facts.triples if each[1].value != SG.mapped_from]
     pairs = zip(stated, renamed(stated, records.comes_back_as), strict=True)
-    lost = [(triple, back) for triple, back in pairs if back not in result.known]
+    lost = [(triple, back) for triple, back in pairs if not result.says(back)]
     classless = {triple[0] for triple, back in lost if triple[1] == TYPE and not result.has(back[0])}
 
     def told(subject: ox.NamedNode, predicate: ox.NamedNode, value: ox.NamedNode) -> str:

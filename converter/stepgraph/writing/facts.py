@@ -9,7 +9,7 @@ from stepgraph.arm import reverse
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, RDF, SG, WORK, local_name, prefixed
 from stepgraph.writing.identity import Identity, objects_of, said_of
-from stepgraph.writing.target import Target, Triple, comparable
+from stepgraph.writing.target import Target, Triple
 
 TYPE, _NEW, _GAINS = (ox.NamedNode(each) for each in (RDF.type, WORK.New, WORK.gains))
 
@@ -20,12 +20,12 @@ class Facts:
     def __init__(self, target: Target, stated: Iterable[ox.Quad]) -> None:
         self._target = target
         self.triples: set[Triple] = set()
-        self._take(renamed(map(comparable, stated), self._named))
+        self._take(renamed(map(_triple, stated), self._named))
         if self.triples:
             identity = Identity(target)
             for updates in reverse.spellings():
                 reverse.respell(store := self.store(), updates)
-                self._take(comparable(each) for each in store if each.predicate != _GAINS and each.object != _NEW)
+                self._take(_triple(each) for each in store if each.predicate != _GAINS and each.object != _NEW)
                 while matches := identity.next_matches(self.triples):
                     self._take(renamed(self.triples, lambda term: matches.get(term, term)))
         self.triples = {each for each in self.triples if each[1].value not in WORK}
@@ -75,7 +75,7 @@ class Facts:
         found = set(triples)
         above = vocabulary.supertypes()
         found |= {(s, p, ox.NamedNode(each)) for s, p, o in found if p == TYPE for each in above.get(o.value, ())}
-        self.triples = found - self._target.known
+        self.triples = {each for each in found if not self._target.says(each)}
 
     def _named(self, term: Any) -> Any:
         if isinstance(term, ox.BlankNode):
@@ -88,3 +88,7 @@ class Facts:
 
 def renamed(triples: Iterable[Triple], new_name: Callable[[Any], Any]) -> list[Triple]:
     return [(new_name(subject), predicate, new_name(value)) for subject, predicate, value in triples]
+
+
+def _triple(quad: ox.Quad) -> Triple:
+    return quad.subject, quad.predicate, quad.object

@@ -9,7 +9,7 @@ from stepgraph.arm import reverse
 from stepgraph.errors import WritingError
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import ARM, RDF, WORK, local_name
-from stepgraph.writing.target import Target, Triple
+from stepgraph.writing.target import Target, Triple, comparable
 
 Objects = dict[Any, dict[str, set[Any]]]
 
@@ -37,15 +37,15 @@ def _settings() -> dict[tuple[str, str], set[str]]:
 class Identity:
     def __init__(self, target: Target) -> None:
         self._target = target
-        self._known = objects_of(target.known)
+        self._known = objects_of(target.comparable)
         self._holders: defaultdict[tuple[str, Any], set[Any]] = defaultdict(set)
-        for subject, predicate, value in target.known:
+        for subject, predicate, value in target.comparable:
             self._holders[predicate.value, value].add(subject)
         self._taken: set[Any] = set()
 
     def next_matches(self, facts: set[Triple]) -> dict[Any, Any]:
         """Keys come first. Each match may lead to more, once the facts use the file's name for the object."""
-        objects = objects_of(facts)
+        objects = objects_of(map(comparable, facts))
         new = {each: objects[each] for each in sorted(objects, key=_order) if not self._target.has(each)}
         keyed = {each: own for each, own in new.items() if said_of(own, "key") & own.keys()}
         matches = {each: found for each, own in keyed.items() if (found := self._by_key(own))} or _merged(keyed)

@@ -79,7 +79,7 @@ class NewRecords:
         """From the inside out, and in the order of their text: the labels of blank nodes differ from run to run."""
         by_text = self._existing()
         while pending:
-            ready = {each: self._text(each) for each in pending if not self._waits(each)}
+            ready = {each: self._text(each) for each in list(filterfalse(self._waits, pending))}
             for text in sorted(set(ready.values()) - by_text.keys(), key=natural):
                 by_text[text] = next(self._free)
                 self.texts[by_text[text]] = text

@@ -38,7 +38,14 @@ class Target:
     @cached_property
     def known(self) -> set[Triple]:
         """Its ARM graph."""
-        return {comparable(quad) for quad in triples_of([self.source.section(Level.ARM)])}
+        return {(each.subject, each.predicate, each.object) for each in triples_of([self.source.section(Level.ARM)])}
+
+    @cached_property
+    def comparable(self) -> set[Triple]:
+        return set(map(comparable, self.known))
+
+    def says(self, triple: Triple) -> bool:
+        return comparable(triple) in self.comparable
 
     def has(self, node: ox.NamedNode) -> bool:
         return node in self._subjects or self.number_of(node.value) is not None
@@ -52,9 +59,9 @@ class Target:
         return {subject for subject, _, _ in self.known}
 
 
-def comparable(quad: ox.Quad) -> Triple:
+def comparable(triple: Triple) -> Triple:
     """A number has one spelling, whatever its type."""
-    value = quad.object
+    subject, predicate, value = triple
     if isinstance(value, ox.Literal) and value.datatype.value in _NUMBERS:
         try:
             number = float(value.value)
@@ -63,4 +70,4 @@ def comparable(quad: ox.Quad) -> Triple:
             pass  # it stays what it is, and is refused as such
     elif isinstance(value, ox.Literal) and value.datatype.value == XSD.dateTime:
         value = ox.Literal(value.value.replace("+00:00", "Z"), datatype=value.datatype)
-    return quad.subject, quad.predicate, value
+    return subject, predicate, value
