@@ -28,10 +28,11 @@ from support import (
     turtle,
     turtle_text,
 )
+from test_forms import READ
 
 WRITING = tomllib.loads((TESTS / "writing.toml").read_text("utf-8"))
 CONFORMANCE = TESTS / "conformance"
-FORMS = [*sorted((TESTS / "forms").rglob("*.stp")), *sorted(CONFORMANCE.glob("*/valid.stp"))]
+FORMS = [*(TESTS / "forms" / name for name in READ), *sorted(CONFORMANCE.glob("*/valid.stp"))]
 SOLIDS = ["as1-oc-214.stp", "nist-ctc01-242e1.stp", "io1-cm-214.stp", "sw-cp1251.stp"]
 
 

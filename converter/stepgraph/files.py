@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import shutil
 import sys
 import threading
 import zlib
@@ -23,6 +24,7 @@ MAX_PACKING_RATIO = 200
 _SMALL_CONTENT = 64 * _MIB
 
 _partial_files: set[Path] = set()
+_scratch_folders: list[str] = []
 _starting = threading.Lock()
 
 
@@ -117,11 +119,22 @@ def writing(path: Path) -> Iterator[TextIO]:
         raise FileError(f"cannot write the file: {error.strerror}", file=str(path)) from error
 
 
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    import tempfile
+
+    with tempfile.TemporaryDirectory(prefix="stepgraph-", ignore_cleanup_errors=True) as name:
+        _scratch_folders.append(name)
+        yield Path(name)
+
+
 def abandon_writing() -> None:
     """Remove what is half written, and let no writing start. For a process that is about to end."""
     _starting.acquire()
     for path in list(_partial_files):
         path.unlink(missing_ok=True)
+    for folder in _scratch_folders:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def expand(names: Iterable[str], suffixes: tuple[str, ...]) -> list[str]:

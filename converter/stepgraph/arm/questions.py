@@ -42,6 +42,13 @@ class Question:
             raise QueryError(f"the query has no parameter {unknown[0]!r}; {known}")
 
     def answer(self, store: ox.Store, parameters: Mapping[str, str], lang: str | None) -> sparql.Answer:
+        store, extensions = self.prepared(store, parameters, lang)
+        return sparql.run(store, self.text, extensions)
+
+    def prepared(
+        self, store: ox.Store, parameters: Mapping[str, str], lang: str | None
+    ) -> tuple[ox.Store, sparql.Extensions]:
+        """What the text is run on, and with which functions."""
         self.check_parameters(parameters)
         extensions = functions.for_question(store, parameters, lang)
         if self.steps:
@@ -49,12 +56,12 @@ class Question:
             data, store = store, ox.Store()
             lines.add_to(store, first.construct(data, extensions))
             rules.run([[step] for step in others], store, extensions)
-        return sparql.run(store, self.text, extensions)
+        return store, extensions
 
 
 @cache
-def stored() -> dict[str, Question]:
-    paths = sorted(FOLDER.glob("*.rq"), key=lambda path: path.stem)
+def stored(folder: Path = FOLDER) -> dict[str, Question]:
+    paths = sorted(folder.glob("*.rq"), key=lambda path: path.stem)
     return {path.stem: _with_comments(path.read_text("utf-8")) for path in paths}
 
 
@@ -64,15 +71,15 @@ def find(argument: str) -> Question:
     if os.path.isfile(argument) or argument.lower().endswith((".rq", ".sparql")):  # noqa: PTH113 (the text may be long)
         data = files.read_bytes(argument)
         try:
-            return _checked(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"), argument)
+            return of_text(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"), argument)
         except UnicodeDecodeError:
             raise QueryError("a query file must be in UTF-8", file=argument) from None
     if re.fullmatch(r"[\w./-]*", argument):
         raise QueryError(f"{argument!r} is no query, query file or stored query: those are {', '.join(stored())}")
-    return _checked(argument, None)
+    return of_text(argument)
 
 
-def _checked(text: str, file: str | None) -> Question:
+def of_text(text: str, file: str | None = None) -> Question:
     question = _with_comments(sparql.check(text, file, functions.for_question(ox.Store(), {}, None)))
     used = dict.fromkeys(re.findall(r"""parameter\(\s*["']([^"']*)["']""", text), "")
     if unknown := [name for name in question.steps if name not in (path.stem for path in FOLDER.glob("steps/*.rq"))]:

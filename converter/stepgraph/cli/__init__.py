@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from stepgraph.cli import bar, export, interrupt, load, ontology, query, schemas, shapes, terminal, validate
+from stepgraph.cli import bar, export, interrupt, load, ontology, query, schemas, serve, shapes, terminal, validate
 from stepgraph.errors import StepgraphError
 
 _COMMANDS = [
@@ -13,6 +13,7 @@ _COMMANDS = [
     validate.validate,
     query.query,
     load.load,
+    serve.serve,
     ontology.ontology,
     shapes.shapes,
     schemas.schemas,

@@ -1,6 +1,7 @@
 """stepgraph validate"""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import click
 from stepgraph.cli import batches, options, terminal
 from stepgraph.collection.tasks import Validate
 from stepgraph.inputs import Level
-from stepgraph.validation.formats import SUFFIXES, ReportFormat, render, text_lines
+from stepgraph.validation.formats import SHOWN_IN_HTML, SUFFIXES, ReportFormat, render, text_lines
 from stepgraph.validation.settings import Engine, Settings, configured
 
 
@@ -46,6 +47,8 @@ def validate(
         level, engine, _split(select) or kept.get("select", ()), _split(ignore) + kept.get("ignore", ())
     )
     format = format or SUFFIXES.get(output.suffix.lower() if output else "", ReportFormat.TEXT)
+    if format is ReportFormat.HTML:
+        settings = replace(settings, shown=SHOWN_IN_HTML)
     batch = batches.batch_of(**reading)
     report = batch.validate(Validate(settings))
     if len(report.files) == 1 and (error := report.files[0].error):

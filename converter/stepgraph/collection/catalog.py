@@ -3,11 +3,13 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
-from stepgraph.arm.links import Offer
+from stepgraph.arm.links import Links, Offer, resolve
 
+NAME = "catalog.sqlite"
 _TABLES = """
 PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
@@ -16,6 +18,17 @@ CREATE INDEX IF NOT EXISTS files_by_graph ON files (graph);
 -- settings is NULL until the graph is known to be whole; links holds the triples that linking has added to it.
 CREATE TABLE IF NOT EXISTS graphs (graph TEXT PRIMARY KEY, settings TEXT, offer TEXT, links TEXT NOT NULL DEFAULT '');
 """
+
+
+def files_in(folder: Path) -> tuple[dict[str, str], Links]:
+    """The graph of each path, and the links between them. It only reads."""
+    with closing(sqlite3.connect((folder / NAME).resolve().as_uri() + "?mode=ro", uri=True)) as database:
+        return dict(database.execute("SELECT path, graph FROM files ORDER BY path")), resolve(_offers(database))
+
+
+def _offers(database: sqlite3.Connection) -> Iterator[Offer]:
+    query = "SELECT path, offer FROM files JOIN graphs USING (graph) WHERE offer IS NOT NULL ORDER BY path"
+    return (Offer(**json.loads(offer) | {"path": path}) for path, offer in database.execute(query))
 
 
 class Catalog:
@@ -55,8 +68,7 @@ class Catalog:
         self._database.execute("DELETE FROM graphs WHERE graph = ?", [graph])
 
     def offers(self) -> Iterator[Offer]:
-        query = "SELECT path, offer FROM files JOIN graphs USING (graph) WHERE offer IS NOT NULL ORDER BY path"
-        return (Offer(**json.loads(offer) | {"path": path}) for path, offer in self._database.execute(query))
+        return _offers(self._database)
 
     def links(self) -> dict[str, str]:
         return dict(self._database.execute("SELECT graph, links FROM graphs WHERE links != ''"))

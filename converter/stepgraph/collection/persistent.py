@@ -9,7 +9,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm import links
 from stepgraph.collection import folder
-from stepgraph.collection.catalog import Catalog
+from stepgraph.collection.catalog import NAME, Catalog
 from stepgraph.errors import FileError
 from stepgraph.rdf.store import TextStream
 
@@ -18,7 +18,7 @@ from stepgraph.rdf.store import TextStream
 def opened(path: Path) -> Iterator["PersistentStore"]:
     with folder.writing(path):
         try:
-            with closing(Catalog(path / "catalog.sqlite")) as catalog, closing(PersistentStore(path, catalog)) as store:
+            with closing(Catalog(path / NAME)) as catalog, closing(PersistentStore(path, catalog)) as store:
                 yield store
         except BrokenPipeError:
             raise

@@ -1,4 +1,4 @@
-"""The answer to a query as CSV, as the W3C's JSON, or as rdflib's result."""
+"""The answer to a query in the W3C's formats, or as rdflib's result."""
 
 import csv
 import io
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import rdflib
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 
 
@@ -68,6 +69,21 @@ def _json_term(term: Any) -> dict[str, Any]:
         return {"type": "literal", "value": term.value, "xml:lang": usual_case(term.language)}
     datatype = {} if term.datatype.value == XSD.string else {"datatype": term.datatype.value}
     return {"type": "literal", "value": term.value} | datatype
+
+
+def as_tsv(table: Table) -> str:
+    rows = ([printable("" if term is None else str(term)) for term in row] for row in table.rows)
+    return "".join("\t".join(row) + "\n" for row in [[f"?{name}" for name in table.columns], *rows])
+
+
+def as_xml(answer: Table | bool) -> str:
+    parsed = ox.parse_query_results(as_json(answer), ox.QueryResultsFormat.JSON)
+    return fit_for_xml(parsed.serialize(format=ox.QueryResultsFormat.XML))
+
+
+def fit_for_xml(document: bytes | None) -> str:
+    """XML has no way to hold most control characters, so they are shown as escapes."""
+    return _NOT_XML.sub(lambda found: printable(found[0]), (document or b"").decode()).replace("\r", "&#13;")
 
 
 def as_rdflib(answer: Answer) -> "rdflib.query.Result":

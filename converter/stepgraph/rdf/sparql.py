@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import pyoxigraph as ox
@@ -55,13 +56,13 @@ def check(text: str, file: str | None = None, extensions: Extensions = _NONE) ->
     return text
 
 
-def run(store: ox.Store, text: str, extensions: Extensions = _NONE) -> Answer:
-    """Answer a query that has been checked, or that ships with the package."""
+def run(store: ox.Store, text: str, extensions: Extensions = _NONE, limit: int | None = None, **graphs: Any) -> Answer:
+    """Answer a query that has been checked, or that ships with the package. `graphs` go to Oxigraph."""
     try:
-        result = _query(store, text, extensions)
+        result = _query(store, text, extensions, **graphs)
         if isinstance(result, ox.QuerySolutions):
-            return Table([each.value for each in result.variables], [tuple(row) for row in result])
-        return bool(result) if isinstance(result, ox.QueryBoolean) else list(result)
+            return Table([each.value for each in result.variables], [tuple(row) for row in islice(result, limit)])
+        return bool(result) if isinstance(result, ox.QueryBoolean) else list(islice(result, limit))
     except RuntimeError as error:
         raise QueryError(f"the query cannot be run: {error}") from None
 
@@ -78,12 +79,15 @@ def select(store: ox.Store, text: str) -> list[tuple[Any, ...]]:
     return answer.rows
 
 
-def _query(store: ox.Store, text: str, extensions: Extensions) -> Any:
+def _query(store: ox.Store, text: str, extensions: Extensions, **graphs: Any) -> Any:
     """Unless the query says FROM where, it sees all graphs as one."""
     return store.query(
         text,
         prefixes=PREFIXES,
-        use_default_graph_as_union=any(store.named_graphs()) and not _FROM.search(_NOT_KEYWORDS.sub(" ", text)),
+        use_default_graph_as_union=not graphs
+        and any(store.named_graphs())
+        and not _FROM.search(_NOT_KEYWORDS.sub(" ", text)),
+        **graphs,
         custom_functions={ox.NamedNode(iri): function for iri, function in extensions.functions.items()},
         custom_aggregate_functions={ox.NamedNode(iri): make for iri, make in extensions.aggregates.items()},
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from stepgraph.findings import SHOWN_PER_RULE, Finding, Severity, by_rule, in_order
+from stepgraph.findings import Finding, Severity, by_rule, in_order
 from stepgraph.inputs import Level, Source
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.text import printable
@@ -32,7 +32,7 @@ def validate(source: Source, settings: Settings) -> FileReport:
     source.check_whole(parse=settings.level is not Level.ARM and not source.has_named_attributes)
     found |= {_at_level(each, settings.level): [] for each in source.findings}
     findings = in_order(each for each in found if settings.wants(each.rule))
-    shown = (finding for group in by_rule(findings) for finding in group[:SHOWN_PER_RULE])
+    shown = (finding for group in by_rule(findings) for finding in group[: settings.shown])
     records = {finding: text for finding in shown if (text := source.record_text(finding))}
     nodes = [
         node.add(SG.input, printable(source.name))

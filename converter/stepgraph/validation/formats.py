@@ -24,6 +24,7 @@ class ReportFormat(StrEnum):
     TURTLE = "turtle"
     JUNIT = "junit"
     SARIF = "sarif"
+    HTML = "html"
 
 
 SUFFIXES = {
@@ -31,7 +32,9 @@ SUFFIXES = {
     ".ttl": ReportFormat.TURTLE,
     ".xml": ReportFormat.JUNIT,
     ".sarif": ReportFormat.SARIF,
+    ".html": ReportFormat.HTML,
 }
+SHOWN_IN_HTML = 100
 
 
 def render(report: Report, format: ReportFormat) -> str:
@@ -40,6 +43,10 @@ def render(report: Report, format: ReportFormat) -> str:
             return json_text({"conforms": report.conforms, "files": [_file_json(each) for each in report.files]})
         case ReportFormat.TURTLE:
             return "".join(TurtleWriter(DOCUMENT_PREFIXES).document([report.section()]))
+        case ReportFormat.HTML:
+            from stepgraph.validation import html
+
+            return html.document(report, SHOWN_IN_HTML)
         case ReportFormat.JUNIT | ReportFormat.SARIF:
             from stepgraph.validation import ci
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from stepgraph import files
 from stepgraph.errors import FormatError
+from stepgraph.findings import SHOWN_PER_RULE
 from stepgraph.inputs import Level
 
 
@@ -22,6 +23,8 @@ class Settings:
     engine: Engine = Engine.EXPRESS
     select: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
+    shown: int = SHOWN_PER_RULE
+    """So many findings of a rule get the text of their record."""
     structure_only: bool = False
     """At the MIM level, even if the rules are at hand."""
 

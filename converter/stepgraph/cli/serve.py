@@ -1,0 +1,64 @@
+"""stepgraph serve"""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stepgraph import files
+from stepgraph.cli import bar, batches, options, terminal
+from stepgraph.collection.tasks import Convert
+from stepgraph.inputs import Level
+from stepgraph.rdf.formats import Format
+
+
+@click.command(epilog=options.ABOUT_INPUTS)
+@options.optional_inputs
+@click.option("--store", type=options.PATH, metavar="DIR", help="Serve a store that `load` has made.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
+@click.option("--allow-host", multiple=True, metavar="NAME", help="Another name by which clients reach the server.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.1, 86400),
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+    help="For a query.",
+)
+@click.option(
+    "--max-rows", type=click.IntRange(1), default=100_000, show_default=True, metavar="N", help="Of an answer."
+)
+@options.level
+@options.infer
+@options.reading
+def serve(
+    store: Path | None,
+    host: str,
+    port: int,
+    allow_host: tuple[str, ...],
+    timeout: float,
+    max_rows: int,
+    level: Level,
+    infer: bool,
+    **reading: Any,
+) -> None:
+    """Serve an explorer at / and a SPARQL endpoint at /sparql. Both only read."""
+    from stepgraph.web import dataset, server
+    from stepgraph.web.runner import Limits
+
+    batches.check_store_or_inputs(store, level, infer, reading)
+    with ExitStack() as stack:
+        listener = stack.enter_context(server.listening(host, port))
+        if store:
+            data = stack.enter_context(dataset.of_store(store))
+        else:
+            batch = batches.batch_of(**reading)
+            task = Convert(Format.TURTLE, Level.named(level, infer), infer, with_supertypes=True)
+            outcomes = batches.announced(batch.run(task), batch)
+            data = dataset.of_batch(batch, task, outcomes, stack.enter_context(files.scratch_folder()))
+        bar.stop()
+        address = server.address_of(listener)
+        terminal.tell(f"the explorer is at {address}/ and the endpoint at {address}/sparql; Ctrl-C ends them")
+        server.run(listener, data, Limits(timeout, max_rows), [host, *allow_host])

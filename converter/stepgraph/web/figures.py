@@ -1,0 +1,127 @@
+"""What a draughting model shows, as figures in space: one for each annotation, and one for the edges of the shape."""
+
+import math
+from collections import Counter
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+
+from stepgraph.mim.instances import Instances
+from stepgraph.web import geometry
+from stepgraph.web.geometry import Item, Line, Point, Transform
+
+MAX_POINTS = 400_000
+_MAX_ITEMS = 200_000
+_MAX_DEPTH = 40
+_CONTENTS = """contents elements children boundaries segments parent_curve collected_text item curve_3d
+    outer sbwm_boundary cfs_faces bounds bound edge_list edge_element""".split()
+"""The attributes by which an item holds others."""
+_UNSEEN = {"placement", "camera_model", "coordinates_list", "vertex_loop"}
+
+
+@dataclass(slots=True)
+class Figure:
+    lines: list[Line] = field(default_factory=list)
+    fills: list[Line] = field(default_factory=list)
+    texts: list[tuple[Point, str]] = field(default_factory=list)
+
+
+class Figures:
+    def __init__(self, records: Instances, model: str, attached: Container[str]) -> None:
+        self._attached = attached
+        self._seen: set[tuple[str, object]] = set()
+        self._points = 0
+        self.by_owner: dict[str | None, Figure] = {}
+        """By the annotation that they belong to: the one that is attached to something, else the outermost."""
+        self.left_out: Counter[str] = Counter()
+        self.normals: list[Point] = []
+        """Of the planes that annotations lie in."""
+        item = Item(records, model)
+        self._radians = _angle_unit(item)
+        self._add_all(item, ["items"], None, (), 0)
+
+    def _add_all(
+        self, whole: Item, names: list[str], owner: str | None, path: tuple[Transform, ...], depth: int
+    ) -> None:
+        try:
+            parts = [each for name in names for each in whole.all(name) if isinstance(each, Item)]
+        except LookupError:
+            self.left_out[f"{whole.name} (it refers to a missing record)"] += 1
+            return
+        # An annotation may be an item of the model and also a part of a callout, which is what one clicks on.
+        for part in sorted(
+            parts,
+            key=lambda each: (
+                each.iri not in self._attached,
+                "annotation_occurrence" in each.entities and "annotation_plane" not in each.entities,
+            ),
+        ):
+            try:
+                self._add(part, owner, path, depth + 1)
+            except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
+                self.left_out[f"{part.name} (its data is faulty)"] += 1
+
+    def _add(self, item: Item, owner: str | None, path: tuple[Transform, ...], depth: int) -> None:
+        is_a = item.entities.__contains__
+        is_annotation = (is_a("annotation_occurrence") or is_a("draughting_callout")) and not is_a("annotation_plane")
+        key = (item.iri, (path, None if is_annotation else owner))
+        if item.entities & _UNSEEN or key in self._seen:
+            return
+        if depth > _MAX_DEPTH or self._points > MAX_POINTS or len(self._seen) > _MAX_ITEMS:
+            self.left_out[f"{item.name} (past the limit of size)"] += 1
+            return
+        self._seen.add(key)
+        if is_annotation and (owner is None or (item.iri in self._attached and owner not in self._attached)):
+            owner = item.iri
+        if is_a("repositioned_tessellated_item"):
+            path = (geometry.frame(item["location"]).outward, *path)
+        if is_a("annotation_plane"):
+            self.normals += [
+                geometry.frame(item["item"][each]).z for each in ("position", "placement") if each in item["item"]
+            ]
+            self._add_all(item, ["elements"], owner, path, depth)
+        elif is_a("mapped_item"):
+            source = item["mapping_source"]
+            path = (*_placing(source["mapping_origin"], item["mapping_target"]), *path)
+            self._add_all(source["mapped_representation"], ["items"], owner, path, depth)
+        elif names := [name for name in _CONTENTS if name in item]:
+            self._add_all(item, names, owner, path, depth)
+        else:
+            self._draw(item, owner, path)
+
+    def _draw(self, item: Item, owner: str | None, path: tuple[Transform, ...]) -> None:
+        def placed(point: Point) -> Point:
+            for transform in path:
+                point = transform(point)
+            return point
+
+        lines, fills = geometry.lines(item, self._radians), geometry.triangles(item)
+        if lines is None and fills is None and "text_literal" not in item.entities:
+            self.left_out[item.name] += 1
+            return
+        figure = self.by_owner.setdefault(owner, Figure())
+        if "text_literal" in item.entities:
+            figure.texts.append((placed(geometry.frame(item["placement"]).origin), str(item["literal"])))
+        for found, kept in ((lines, figure.lines), (fills, figure.fills)):
+            kept += ([placed(point) for point in line] for line in found or () if line)
+            self._points += sum(map(len, found or ()))
+
+
+def _placing(origin: Item, target: Item) -> Iterator[Transform]:
+    """ISO 10303-43: the origin of what is mapped goes to the target."""
+    yield geometry.frame(origin).inward
+    if "symbol_target" in target.entities:
+        x, y = float(target["x_scale"]), float(target["y_scale"])
+        yield lambda point: (point[0] * x, point[1] * y, point[2])
+        target = target["placement"]
+    yield geometry.frame(target).outward
+
+
+def _angle_unit(model: Item) -> float:
+    try:
+        units = (each for each in model["context_of_items"].all("units") if "plane_angle_unit" in each.entities)
+        factor = next(
+            (float(each["conversion_factor"]["value_component"]) for each in units if "conversion_factor" in each), 1.0
+        )
+    except (LookupError, TypeError, ValueError, AttributeError):
+        return 1.0
+    return factor if math.isfinite(factor) else 1.0

@@ -1,0 +1,1 @@
+"""The pages of the explorer. Each function takes a visit, and gives a response."""
