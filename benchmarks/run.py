@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import inputs
+import serving
 from measure import Command, cost_of, heading, median_of, python, row, stepgraph
 
 STEPUTILS = "from steputils import p21; p21.readfile(sys.argv[1])"
@@ -102,6 +103,9 @@ class Benchmark:
         for name, cost in median_of(1, commands).items():
             row(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
 
+    def web(self) -> None:
+        serving.measure(self.corpus / "nist-ctc01-242e1.stp", self.large)
+
     def _repeated(self, times: int) -> Path:
         inputs.repeated(self.corpus / "as1-oc-214.stp", times, path := self.folder / f"repeated-{times}.stp")
         return path
@@ -115,7 +119,7 @@ class Benchmark:
         return commands
 
 
-PARTS = ("peers", "size", "content", "others", "rules")
+PARTS = ("peers", "size", "content", "others", "rules", "web")
 
 
 def main(shared: str, *parts: str) -> None:

@@ -1,11 +1,13 @@
 """What a draughting model shows, as figures in space: one for each annotation, and one for the edges of the shape."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from stepgraph.mim.instances import Instances
+from stepgraph.rdf.namespaces import MIM
 from stepgraph.web import geometry
 from stepgraph.web.geometry import Item, Line, Point, Transform
 
@@ -13,7 +15,7 @@ MAX_POINTS = 400_000
 _MAX_ITEMS = 200_000
 _MAX_DEPTH = 40
 _CONTENTS = """contents elements children boundaries segments parent_curve collected_text item curve_3d
-    outer sbwm_boundary cfs_faces bounds bound edge_list edge_element""".split()
+    outer sbsm_boundary cfs_faces bounds bound edge_list edge_element""".split()
 """The attributes by which an item holds others."""
 _UNSEEN = {"placement", "camera_model", "coordinates_list", "vertex_loop"}
 
@@ -28,6 +30,7 @@ class Figure:
 class Figures:
     def __init__(self, records: Instances, model: str, attached: Container[str]) -> None:
         self._attached = attached
+        self._related = _related_shapes(records)
         self._seen: set[tuple[str, object]] = set()
         self._points = 0
         self.by_owner: dict[str | None, Figure] = {}
@@ -79,10 +82,13 @@ class Figures:
                 geometry.frame(item["item"][each]).z for each in ("position", "placement") if each in item["item"]
             ]
             self._add_all(item, ["elements"], owner, path, depth)
-        elif is_a("mapped_item"):
+        elif is_a("mapped_item") and not is_a("camera_image"):
             source = item["mapping_source"]
-            path = (*_placing(source["mapping_origin"], item["mapping_target"]), *path)
-            self._add_all(source["mapped_representation"], ["items"], owner, path, depth)
+            if "camera_model" not in source["mapping_origin"].entities:  # a saved view leaves the shape where it is
+                path = (*_placing(source["mapping_origin"], item["mapping_target"]), *path)
+            whole = source["mapped_representation"]
+            for representation in (whole, *self._related.get(whole.iri, ())):
+                self._add_all(representation, ["items"], owner, path, depth)
         elif names := [name for name in _CONTENTS if name in item]:
             self._add_all(item, names, owner, path, depth)
         else:
@@ -104,6 +110,20 @@ class Figures:
         for found, kept in ((lines, figure.lines), (fills, figure.fills)):
             kept += ([placed(point) for point in line] for line in found or () if line)
             self._points += sum(map(len, found or ()))
+
+
+def _related_shapes(records: Instances) -> dict[str, list[Item]]:
+    """A part's shape often holds only a placement, and is tied to the representation that has its solid."""
+    kinds = {
+        kind for kind, layout in enumerate(records.layouts) if layout.leaves == (MIM.shape_representation_relationship,)
+    }
+    table, related = records.file.index.table, defaultdict(list)
+    for row in table.rows_of(kinds):
+        with suppress(LookupError, AttributeError):
+            link = Item(records, records.values.instance(table.numbers[row]))
+            related[link["rep_1"].iri].append(link["rep_2"])
+            related[link["rep_2"].iri].append(link["rep_1"])
+    return related
 
 
 def _placing(origin: Item, target: Item) -> Iterator[Transform]:

@@ -69,6 +69,9 @@ class Item:
     def __getitem__(self, name: str) -> Any:
         return self._of(self._values[name][0])
 
+    def get(self, name: str, otherwise: Any) -> Any:
+        return self[name] if name in self._values else otherwise
+
     def __contains__(self, name: str) -> bool:
         return name in self._values
 
@@ -100,18 +103,12 @@ def lines(item: Item, radians: float) -> list[Line] | None:
     if is_a("b_spline_curve_with_knots"):
         return [_spline(item)]
     if is_a("trimmed_curve"):
-        return _part_of(
-            item["basis_curve"],
-            *(_trim(item.all(f"trim_{k}")) for k in (1, 2)),
-            item["sense_agreement"] is True,
-            radians,
-        )
+        first, last = _trim(item.all("trim_1")), _trim(item.all("trim_2"))
+        return _part_of(item["basis_curve"], first, last, item["sense_agreement"] is True, radians)
     if is_a("edge_curve"):
         start, end = (point(item[each]["vertex_geometry"]) for each in ("edge_start", "edge_end"))
         curve = item["edge_geometry"]
-        return _part_of(
-            curve["curve_3d"] if "curve_3d" in curve else curve, start, end, item["same_sense"] is True, radians
-        )
+        return _part_of(curve.get("curve_3d", curve), start, end, item["same_sense"] is True, radians)
     if is_a("tessellated_curve_set"):
         return _indexed(item, item["line_strips"])
     return None

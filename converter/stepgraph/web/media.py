@@ -20,7 +20,10 @@ _OF_TRUTHS: dict[str, Callable[[Any], str]] = {
     "application/json": results.as_json,
     "application/xml": results.as_xml,
 }
-_OF_TABLES = _OF_TRUTHS | {CSV: results.as_csv, "text/tab-separated-values": results.as_tsv}
+_OF_TABLES: dict[str, Callable[[Any], str]] = _OF_TRUTHS | {
+    CSV: results.as_csv,
+    "text/tab-separated-values": results.as_tsv,
+}
 _SYNTAXES = {
     TURTLE: formats.Format.TURTLE,
     JSONLD: formats.Format.JSONLD,

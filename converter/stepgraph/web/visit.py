@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -11,9 +12,10 @@ from starlette.datastructures import QueryParams
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from stepgraph.arm import questions
 from stepgraph.rdf import results
 from stepgraph.rdf.grouping import usual_case
-from stepgraph.rdf.namespaces import ARM, RDFS, SG, local_name, prefixed
+from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, local_name, prefixed
 from stepgraph.rdf.sparql import Table
 from stepgraph.rdf.store import objects
 from stepgraph.validation import html
@@ -21,6 +23,8 @@ from stepgraph.web import dataset, knowledge
 from stepgraph.web.media import RefusalError
 
 PAGE_SIZE = 50
+_NAMING = (ARM.name, ARM.identification, ARM.element_name, ARM.id, SG.when, ARM.translation_text, SG.dimension_type)
+_OF_A_PRODUCT = {ox.NamedNode(ARM.Product_version), ox.NamedNode(ARM.Product_view_definition)}
 _TEMPLATES = html.environment(Path(__file__).with_name("templates"))
 
 
@@ -57,6 +61,8 @@ class Visit:
         """A page of an answer, without the columns that are empty throughout."""
         table = self.ask(name, **parameters)
         kept = [k for k, _ in enumerate(table.columns) if any(results.cell(row[k]).strip() for row in table.rows)]
+        if kept and name in questions.stored() and isinstance(table.rows[0][kept[-1]], ox.NamedNode):
+            kept.insert(0, kept.pop())  # a terminal has the IRI last, and a page the link first
         page = self.page(table.rows, name)
         rows = [[row[k] for k in kept] for row in page.items]
         shown = Page(rows, page.first, page.total, page.earlier, page.later)
@@ -104,24 +110,23 @@ class Visit:
             return results.cell(term)
         if file := self.data.files.get(term.value):
             return file.name
-        store = self.data.store
-        for holder in (term, *objects(store, term, SG.product)[:1]):
-            names = [each for each in objects(store, holder, ARM.name) if results.cell(each).strip()]
-            if holder == term and objects(store, term, SG.product):
-                continue  # a version or a view goes by its product
-            if own := self.in_language(objects(store, holder, RDFS.label), names):
-                return own
-            for predicate in (ARM.id, SG.when, ARM.translation_text, ARM.value_component):
-                if own := next(
-                    (text for each in objects(store, holder, predicate) if (text := results.cell(each)).strip()), ""
-                ):
-                    return own
-        return self.short(term)
+        texts = partial(objects, self.data.store)
+        if not _OF_A_PRODUCT.isdisjoint(texts(term, RDF.type)):
+            term = next(iter(texts(term, SG.product)), term)
+        if values := texts(term, ARM.value_component):
+            return " ".join(
+                [
+                    results.cell(values[0]),
+                    *(results.cell(name) for unit in texts(term, ARM.unit) for name in texts(unit, ARM.name)),
+                ]
+            )
+        others = (each for predicate in _NAMING for each in texts(term, predicate) if results.cell(each).strip())
+        return self.in_language(texts(term, RDFS.label), list(others)[:1]) or self.short(term)
 
     def short(self, node: Any) -> str:
         """`#12` for an instance."""
         file = self.data.file_of(node)
-        rest = node.value.removeprefix(file.graph.removesuffix("file")) if file else node.value
+        rest: str = node.value.removeprefix(file.graph.removesuffix("file")) if file else node.value
         if isinstance(node, ox.BlankNode):
             return "unnamed"
         return "#" + rest[1:].replace("-i", " on #") if rest != node.value and rest[1:2].isdigit() else rest

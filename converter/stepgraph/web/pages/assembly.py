@@ -14,11 +14,11 @@ _MAX_DEPTH = 12
 
 @dataclass(slots=True)
 class Branch:
+    above: tuple[Any, ...]
     view: Any
     id: Any = None
     quantity: Any = None
     unit: Any = None
-    above: tuple[Any, ...] = ()
     parts: list["Branch"] = field(default_factory=list)
     is_cut: bool = False
     """It has more parts, which its own page shows."""
@@ -32,15 +32,15 @@ def tree(visit: Visit) -> Response:
     if "iri" in visit.fields:
         top = visit.node()
         page = visit.page(parts.get(top, []))
-        roots = [Branch(*each, above=(top,)) for each in page.items]
+        roots = [Branch((top,), *each) for each in page.items]
     else:
         top, page = None, visit.page(_tops(parts))
-        roots = [Branch(each, ids[each]) for each in page.items]
+        roots = [Branch((), each, ids[each]) for each in page.items]
     pending = list(roots)
     for branch in pending:  # level by level, so that a large tree is cut at its leaves
         below = [] if branch.view in branch.above else parts.get(branch.view, [])
         if len(pending) < _MAX_BRANCHES and len(branch.above) < _MAX_DEPTH:
-            branch.parts = [Branch(*each, above=(*branch.above, branch.view)) for each in below[:PAGE_SIZE]]
+            branch.parts = [Branch((*branch.above, branch.view), *each) for each in below[:PAGE_SIZE]]
             pending += branch.parts
         branch.is_cut = len(branch.parts) < len(below)
     tables = {} if top else {"bom": visit.listing("bom"), "products": visit.listing("products")}

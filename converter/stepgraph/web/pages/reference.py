@@ -15,7 +15,7 @@ from stepgraph.web.visit import Visit
 
 
 def classes(visit: Visit) -> Response:
-    counts = {entity: int(count.value) for entity, count in visit.ask("contents").rows}
+    counts = {entity: int(count.value) for entity, count, _ in visit.ask("contents").rows}
     rows = sorted(knowledge.classes().values(), key=lambda row: row[0] not in counts)
     return visit.render("classes", page=visit.page(rows), counts=counts)
 

@@ -1,0 +1,155 @@
+"""A browser goes through every page of the explorer, and the report."""
+
+import re
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from servers import ask, served
+from stepgraph.web.server import PAGES
+from support import BASE, CORPUS, EXAMPLES, needs_shared, step_text
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+MARKUP = '</title></text></textarea>"><img id=planted src=x onerror=alert(1)><script>alert(1)</script>{{7*7}}'
+TEXTS = "Impeller|Quiet pump|New impeller|Laufrad|IMP-40|m-40.tif|machining|grinding note|Grind after balancing|hub bore|Screw|G-1"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("the explorer is tested in chromium, which is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    """Nothing may appear in its console."""
+    page, said = browser.new_page(viewport={"width": 390, "height": 800}), []
+    for event in ("console", "pageerror", "dialog", "requestfailed"):
+        page.on(event, said.append)
+    yield page
+    page.close()
+    assert [
+        getattr(each, "text", each) for each in said if "csv=" not in str(each) and "method='POST'" not in str(each)
+    ] == []
+
+
+@pytest.fixture(scope="module")
+def examples():
+    with served(EXAMPLES / "gearbox", EXAMPLES / "pump-faulty.stp", EXAMPLES / "projects.jsonld") as address:
+        yield address
+
+
+def crawled(page, server, each_kind=2):
+    """The text of some pages of each kind, which links lead to."""
+    pending, texts = ["/search?q=e", "/"], {}
+    for link in pending:
+        if len(texts.setdefault(urlsplit(link).path, [])) < each_kind:
+            assert page.goto(server + link).status == 200, link
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{link} is too wide"
+            assert page.locator("#planted, main script").count() == 0, link
+            texts[urlsplit(link).path].append(page.locator("main").text_content())
+            links = page.eval_on_selector_all("main a, .menu a", "all => all.map(each => each.getAttribute('href'))")
+            pending += [
+                each
+                for each in dict.fromkeys(links)
+                if each[:1] == "/" and "format=" not in each and each not in pending
+            ]
+    assert texts.keys() == PAGES.keys()
+    return {path: " ".join(own) for path, own in texts.items()}
+
+
+def test_every_page_on_the_examples(page, examples):
+    texts = crawled(page, examples)
+    wanted = {
+        "/": "does not conform",
+        "/assembly": "× 4",
+        "/documents": "TIFF",
+        "/projects": "decomposition",
+        "/annotations": "cylindricity",
+    }
+    wanted |= {"/translations": "missing", "/findings": "#301=LANGUAGE('deu',$);"}
+    assert [path for path, text in wanted.items() if text not in texts[path]] == []
+
+
+@needs_shared
+def test_every_page_on_a_nist_file(page):
+    with served(CORPUS / "nist-ctc01-242e1.stp") as server:
+        assert "The data has no project" in crawled(page, server)["/projects"]
+        page.goto(f"{server}/annotations")
+        page.get_by_text("MBD_0").first.click()
+        expect(page.locator("svg a.attached")).to_have_count(23)
+        expect(page.locator("svg .shape")).to_have_count(1)
+
+
+def test_markup_stays_text(page, run, tmp_path):
+    for source in (EXAMPLES / "pump-faulty.stp", EXAMPLES / "gearbox/gearbox.stp"):
+        text = re.sub(f"'({TEXTS}|deu)'", lambda found: f"'{found[1]}{MARKUP}'", source.read_text())
+        (tmp_path / f"<img id=planted>{source.name}").write_text(text)
+    with served(tmp_path) as server:
+        texts = crawled(page, server)
+    for (
+        path
+    ) in "/assembly /documents /projects /translations /annotations /drawing /object /search /findings /query".split():
+        assert MARKUP in texts[path], path
+    run("validate", tmp_path, "-o", tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    assert MARKUP in page.locator("main").text_content()
+    assert page.locator("#planted, script").count() == 0
+    assert page.evaluate("getComputedStyle(document.body).marginLeft") == "0px", "the policy lets the style in"
+
+
+def test_by_keyboard_from_a_search_to_what_an_annotation_is_attached_to(page, examples):
+    page.goto(examples)
+    page.get_by_role("searchbox").fill("MACHINING")
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="machining", exact=True).press("Enter")
+    page.get_by_role("link", name="Draw it").press("Enter")
+    page.locator("svg.drawing").press("+")
+    expect(page.locator("svg.drawing")).not_to_have_attribute("viewBox", "0 0 1200 760")
+    page.get_by_role("button", name="Fit").press("Enter")
+    page.locator("svg text").click()
+    expect(page.locator("h1")).to_have_text("hub bore")
+
+
+def test_the_language_switch_holds_from_page_to_page(page, examples):
+    page.goto(examples)
+    page.get_by_role("link", name="de", exact=True).click()
+    page.get_by_role("link", name="Assembly", exact=True).click()
+    expect(page.locator(".tree")).to_contain_text("Schraube")
+
+
+def test_the_editor(page, examples):
+    page.goto(f"{examples}/query?example=where-used")
+    page.get_by_label("part").fill("S-7")
+    page.get_by_label("SPARQL").press("Control+Enter")
+    expect(page.locator("tbody tr")).to_have_count(2)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    assert download.value.path().read_text().count("S-7") == 2
+    page.get_by_label("SPARQL").fill("SELECT * { ?s ?p ?o }")
+    page.get_by_role("button", name="Run").click()
+    page.get_by_role("link", name="Next").click()
+    expect(page.locator(".pager")).to_contain_text("51 to 100 of")
+    page.get_by_label("SPARQL").fill("SELECT {")
+    page.get_by_role("button", name="Run").click()
+    expect(page.get_by_role("alert")).to_contain_text("syntax error")
+
+
+def test_curves_are_drawn_where_they_are_and_the_rest_is_named(tmp_path):
+    data = """#1=CARTESIAN_POINT('',(0.,0.)); #2=AXIS2_PLACEMENT_2D('',#1,$); #3=CIRCLE('',#2,2.);
+    #4=TRIMMED_CURVE('',#3,(PARAMETER_VALUE(0.)),(#5),.T.,.PARAMETER.); #5=CARTESIAN_POINT('',(0.,2.));
+    #6=B_SPLINE_CURVE_WITH_KNOTS('',2,(#1,#5,#7),.UNSPECIFIED.,.F.,.F.,(3,3),(0.,1.),.UNSPECIFIED.); #7=CARTESIAN_POINT('',(2.,2.));
+    #8=HYPERBOLA('',#2,1.,1.); #9=CIRCLE('',$,1.); #10=GEOMETRIC_CURVE_SET('',(#4,#6,#8,#9,#10));
+    #11=ANNOTATION_CURVE_OCCURRENCE('',(),#10); #12=REPRESENTATION_CONTEXT('',''); #13=DRAUGHTING_MODEL('',(#11),#12);"""
+    (tmp_path / "a.stp").write_text(step_text(data))
+    with served(tmp_path / "a.stp", "--base", BASE) as server:
+        html = ask(f"{server}/drawing", fields={"iri": BASE + "i13"}).data.decode()
+    arc, spline = (each.split() for each in re.search('class="strokes" d="M(.*?)"', html)[1].split("M"))
+    assert (arc[0], arc[6], arc[-1]) == ("940,720", "740.83,239.17", "260,40")
+    assert (spline[0], spline[3], spline[-1]) == ("260,720", "335.56,342.22", "940,40")
+    assert re.findall(r"<tr><td>(.*?)</td>", html) == ["hyperbola", "circle (its data is faulty)"]

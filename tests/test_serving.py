@@ -1,0 +1,149 @@
+"""The SPARQL endpoint, its limits, and what the server gives to programs."""
+
+import io
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
+
+import pytest
+import rdflib
+from rdflib.plugins.stores.sparqlstore import SPARQLStore
+from SPARQLWrapper import JSON, POST, SPARQLWrapper
+
+from servers import ask, served
+from support import ARM, BASE, EXAMPLES, MIM, wait_for
+
+NAMES = "SELECT ?name { [] a arm:Project ; arm:name ?name } ORDER BY ?name"
+RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"
+FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+
+
+@pytest.fixture(scope="module")
+def server():
+    with served(EXAMPLES / "pump.stp", "--base", BASE, "--timeout", "3", "--max-rows", "2000") as address:
+        yield address
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"fields": {"query": NAMES}},
+        {"method": "POST", "body": urlencode({"query": NAMES}), "headers": FORM},
+        {"method": "POST", "body": NAMES, "headers": {"Content-Type": "application/sparql-query; charset=utf-8"}},
+    ],
+    ids=["GET", "form", "direct"],
+)
+@pytest.mark.parametrize(
+    ("accept", "format"),
+    [
+        ("*/*", "json"),
+        ("application/sparql-results+xml", "xml"),
+        ("text/csv", "csv"),
+        ("text/tab-separated-values", "tsv"),
+    ],
+)
+def test_results(request_, accept, format, server):
+    response = ask(f"{server}/sparql", accept=accept, **request_)
+    result = rdflib.query.Result.parse(io.BytesIO(response.data), format)
+    assert [str(row.name) for row in result] == ["New impeller", "Quiet pump"]
+
+
+@pytest.mark.parametrize(
+    "accept", ["text/turtle", "application/ld+json", "application/n-triples", "application/rdf+xml"]
+)
+@pytest.mark.parametrize(
+    ("path", "fields", "triple"),
+    [
+        ("/sparql", {"query": f"DESCRIBE <{BASE}i10>"}, (ARM.name, rdflib.Literal("Impeller"))),
+        ("/object", {"iri": f"{BASE}i10"}, (ARM.name, rdflib.Literal("Impeller"))),
+        ("/object", {"iri": f"{BASE}i402"}, (rdflib.RDF.type, MIM.cartesian_point)),
+        ("/sparql", {}, (rdflib.RDF.type, rdflib.URIRef("http://www.w3.org/ns/sparql-service-description#Service"))),
+    ],
+)
+def test_graphs(accept, path, fields, triple, server):
+    response = ask(server + path, accept=accept, fields=fields)
+    assert response.headers["Content-Type"].startswith(accept)
+    assert (None, *triple) in rdflib.Graph().parse(data=response.data, format=accept)
+
+
+def test_clients_work_unchanged(server, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    graph = rdflib.Graph(SPARQLStore(f"{server}/sparql"))
+    assert graph.value(rdflib.URIRef(BASE + "i10"), ARM.id) == rdflib.Literal("IMP-40")
+    wrapper = SPARQLWrapper(f"{server}/sparql", returnFormat=JSON)
+    wrapper.setMethod(POST)
+    wrapper.setQuery("ASK { [] a arm:Project }")
+    assert wrapper.queryAndConvert()["boolean"] is True
+
+
+@pytest.mark.parametrize(("graph", "answer"), [(BASE + "file", True), ("urn:other", False)])
+def test_the_dataset_of_a_request(graph, answer, server):
+    for key, pattern in (("default-graph-uri", "?s ?p ?o"), ("named-graph-uri", "GRAPH ?g { ?s ?p ?o }")):
+        assert ask(f"{server}/sparql", fields={"query": f"ASK {{ {pattern} }}", key: graph}).json()["boolean"] is answer
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        ({"fields": {"query": "SELECT ?a {\n ?a }"}}, 400, "query:2:"),
+        ({"fields": [("query", NAMES)] * 2}, 400, "one query"),
+        ({"fields": {"query": "ASK { SERVICE <{server}/sparql> { ?s ?p ?o } }"}}, 400, "SERVICE is refused"),
+        ({"fields": {"query": "LOAD <{server}/sparql>"}}, 400, "updates are refused"),
+        ({"method": "POST", "body": "update=CLEAR+ALL", "headers": FORM}, 403, "only reads"),
+        (
+            {"method": "POST", "body": "CLEAR ALL", "headers": {"Content-Type": "application/sparql-update"}},
+            403,
+            "only reads",
+        ),
+        ({"method": "POST", "body": "query=%FF", "headers": FORM}, 400, "UTF-8"),
+        ({"method": "POST", "body": NAMES, "headers": {"Content-Type": "text/plain"}}, 415, "application/sparql-query"),
+        ({"method": "PUT"}, 405, "Not Allowed"),
+        ({"fields": {"query": NAMES}, "accept": "image/png"}, 406, "text/csv"),
+        ({"method": "POST", "body": "query=" + "+" * 100_001, "headers": FORM}, 413, "100,000 bytes"),
+        ({"fields": {"query": "SELECT * { ?a ?b ?c . ?d ?e ?f }"}}, 422, "2,000 rows"),
+        (
+            {"method": "POST", "body": "query=ASK" + "{" * 49_000 + "}" * 49_000, "headers": FORM},
+            422,
+            "nested too deeply",
+        ),
+        ({"fields": {"query": NAMES}, "headers": {"Host": "other.example"}}, 400, "--allow-host"),
+    ],
+)
+def test_refusals(options, status, message, server):
+    if isinstance(fields := options.get("fields"), dict):
+        options = options | {"fields": {"query": fields["query"].replace("{server}", server)}}
+    response = ask(f"{server}/sparql", **options)
+    assert (response.status, response.headers["X-Content-Type-Options"]) == (status, "nosniff")
+    assert message in response.data.decode()
+
+
+def test_a_runaway_query_is_stopped_and_others_are_answered(server):
+    with ThreadPoolExecutor() as threads:
+        runaway = threads.submit(ask, f"{server}/sparql", fields={"query": RUNAWAY})
+        assert ask(server).status == ask(f"{server}/sparql", fields={"query": NAMES}).status == 200
+        assert (runaway.result().status, b"time limit" in runaway.result().data) == (503, True)
+    assert ask(f"{server}/sparql", fields={"query": NAMES}).status == 200
+
+
+def test_a_store_is_served_with_and_without_its_files(run, tmp_path):
+    for name in ("pump.stp", "pump-faulty.stp"):
+        shutil.copy(EXAMPLES / name, tmp_path)
+    run("load", tmp_path, "--store", tmp_path / "store")
+    (tmp_path / "pump.stp").unlink()
+    with served("--store", tmp_path / "store") as server:
+        overview = wait_for(
+            lambda: (
+                (page := ask(server).data.decode()).count("badge violation") and "being checked" not in page and page
+            )
+        )
+        assert overview.count("badge conforms") == 1
+        rows = ask(f"{server}/sparql", fields={"query": 'SELECT ?p { ?p arm:id "IMP-40" }'}).json()["results"][
+            "bindings"
+        ]
+        pages = [ask(f"{server}/object", fields={"iri": row["p"]["value"]}).data.decode() for row in rows]
+        assert sorted(("=PRODUCT(" in each, "has moved" in each) for each in pages) == [(False, True), (True, False)]
+
+
+def test_a_port_that_is_taken(run, server):
+    outcome = run("serve", EXAMPLES / "pump.stp", "--port", server.rpartition(":")[2])
+    assert (outcome.status, "cannot listen" in outcome.err) == (2, True)
