@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from stepgraph.mim.instances import Instances
 from stepgraph.rdf.namespaces import MIM
 from stepgraph.web import geometry
-from stepgraph.web.geometry import Item, Line, Point, Transform
+from stepgraph.web.geometry import Frame, Item, Line, Point, Transform
 
 MAX_POINTS = 400_000
 _MAX_ITEMS = 200_000
@@ -36,8 +36,9 @@ class Figures:
         self.by_owner: dict[str | None, Figure] = {}
         """By the annotation that they belong to: the one that is attached to something, else the outermost."""
         self.left_out: Counter[str] = Counter()
-        self.normals: list[Point] = []
-        """Of the planes that annotations lie in."""
+        self.planes: list[Frame] = []
+        """Those that annotations lie in."""
+        self.camera: Frame | None = None
         item = Item(records, model)
         self._radians = _angle_unit(item)
         self._add_all(item, ["items"], None, (), 0)
@@ -67,6 +68,8 @@ class Figures:
         is_a = item.entities.__contains__
         is_annotation = (is_a("annotation_occurrence") or is_a("draughting_callout")) and not is_a("annotation_plane")
         key = (item.iri, (path, None if is_annotation else owner))
+        if is_a("camera_model_d3") and not path:
+            self.camera = self.camera or geometry.frame(item["view_reference_system"])
         if item.entities & _UNSEEN or key in self._seen:
             return
         if depth > _MAX_DEPTH or self._points > MAX_POINTS or len(self._seen) > _MAX_ITEMS:
@@ -78,8 +81,8 @@ class Figures:
         if is_a("repositioned_tessellated_item"):
             path = (geometry.frame(item["location"]).outward, *path)
         if is_a("annotation_plane"):
-            self.normals += [
-                geometry.frame(item["item"][each]).z for each in ("position", "placement") if each in item["item"]
+            self.planes += [
+                geometry.frame(item["item"][each]) for each in ("position", "placement") if each in item["item"]
             ]
             self._add_all(item, ["elements"], owner, path, depth)
         elif is_a("mapped_item") and not is_a("camera_image"):

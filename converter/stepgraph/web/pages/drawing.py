@@ -1,7 +1,7 @@
 """A draughting model, projected on a plane."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -50,7 +50,9 @@ def page(visit: Visit) -> Response:
     figures = _figures(records, model.value, frozenset(targets)) if records else None
     shapes = []
     if figures and figures.by_owner:
-        canvas = _Canvas(list(figures.by_owner.values()), _VIEWS.get(view) or _facing(figures))
+        canvas = _Canvas(
+            list(figures.by_owner.values()), *((_VIEWS[view], None) if view in _VIEWS else _facing(figures))
+        )
         for owner, figure in sorted(figures.by_owner.items(), key=lambda each: each[0] is not None):
             texts = [(*canvas.place(point), text) for point, text in figure.texts]
             node = ox.NamedNode(owner) if owner else None
@@ -74,17 +76,25 @@ def _figures(records: Instances, model: str, attached: frozenset[str]) -> Figure
     return Figures(records, model, attached)
 
 
-def _facing(figures: Figures) -> Point:
-    """A direction from which each plane of annotations is seen, and as many as can be from the front."""
+def _facing(figures: Figures) -> tuple[Point, Point | None]:
+    """The direction to the eye, from which most planes of annotations are seen from the front; and what is up."""
+    normals = _most_common([each.z for each in figures.planes])
     direction = ORIGIN
-    rounded = [(round(x, 2), round(y, 2), round(z, 2)) for x, y, z in figures.normals]
-    for normal in sorted(dict.fromkeys(rounded), key=rounded.count, reverse=True):
+    for normal in normals:
         if dot(direction, normal) > -0.1:
             direction = moved(direction, normal)
+    if camera := figures.camera:  # exporters differ on whether its axis points at the model or at the eye
+        return moved(ORIGIN, camera.z, 1 if dot(camera.z, direction) > 0 else -1), camera.y
+    if normals and math.hypot(*cross(direction, normals[0])) < 0.1:
+        return normals[0], _most_common([each.y for each in figures.planes if dot(each.z, normals[0]) > 0.9])[0]
     if math.hypot(*direction) > 0.1:
-        return direction
+        return direction, None
     heights = {round(point[2], 6) for figure in figures.by_owner.values() for point in _points(figure)}
-    return Z if len(heights) < 2 else _VIEWS["isometric"]
+    return Z if len(heights) < 2 else _VIEWS["isometric"], None
+
+
+def _most_common(vectors: list[Point]) -> list[Point]:
+    return [each for each, _ in Counter((round(x, 2), round(y, 2), round(z, 2)) for x, y, z in vectors).most_common()]
 
 
 def _points(figure: Figure) -> list[Point]:
@@ -95,9 +105,9 @@ def _points(figure: Figure) -> list[Point]:
 
 
 class _Canvas:
-    def __init__(self, figures: list[Figure], direction: Point) -> None:
+    def __init__(self, figures: list[Figure], direction: Point, up: Point | None) -> None:
         towards = unit(direction)
-        self._right = unit(cross(Y if abs(towards[2]) > 0.99 else Z, towards))
+        self._right = unit(cross(up or (Y if abs(towards[2]) > 0.99 else Z), towards))
         self._up = cross(towards, self._right)
         points = [point for figure in figures for point in _points(figure)] or [ORIGIN]
         across, along = ([dot(each, axis) for each in points] for axis in (self._right, self._up))
