@@ -15,7 +15,9 @@ UNDEFINED = PROJECT + "undefined#"
 
 _MAX_JSON_DEPTH = 200
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|\})')
-_TURTLE = re.compile(r"(?:\s|#.*)*+(?:@prefix|@base|prefix\s|base\s|graph\s|<[^\s<>]*>|[\w.-]*:[\w-]|[\[{])", re.I)
+_TURTLE = re.compile(
+    r"(?:\s|#[^\r\n]*)*+(?:@prefix|@base|prefix\s|base\s|graph\s|<[^\s<>]*>|[\w.-]*:[\w-]|[\[{])", re.I
+)
 
 
 def text_of(data: bytes, file: str) -> str | None:

@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from stepgraph.mim.instances import Instances
+from stepgraph.mim.layout import Layout
 from stepgraph.rdf.namespaces import MIM
 from stepgraph.web import geometry
 from stepgraph.web.geometry import Frame, Item, Line, Point, Transform
@@ -17,6 +18,8 @@ _MAX_DEPTH = 40
 _CONTENTS = """contents elements children boundaries segments parent_curve collected_text item curve_3d
     outer sbsm_boundary cfs_faces bounds bound edge_list edge_element""".split()
 """The attributes by which an item holds others."""
+_FAULTS = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError)
+"""What a value that is missing, or of the wrong kind, leads to."""
 _UNSEEN = {"placement", "camera_model", "coordinates_list", "vertex_loop"}
 
 
@@ -36,12 +39,12 @@ class Figures:
         self.by_owner: dict[str | None, Figure] = {}
         """By the annotation that they belong to: the one that is attached to something, else the outermost."""
         self.left_out: Counter[str] = Counter()
-        self.planes: list[Frame] = []
-        """Those that annotations lie in."""
         self.camera: Frame | None = None
         item = Item(records, model)
         self._radians = _angle_unit(item)
         self._add_all(item, ["items"], None, (), 0)
+        self.planes = list(_planes_of(records, {iri for iri, _ in self._seen}))
+        """Those that its annotations lie in. They may be the items of another model."""
 
     def _add_all(
         self, whole: Item, names: list[str], owner: str | None, path: tuple[Transform, ...], depth: int
@@ -61,7 +64,7 @@ class Figures:
         ):
             try:
                 self._add(part, owner, path, depth + 1)
-            except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
+            except _FAULTS:
                 self.left_out[f"{part.name} (its data is faulty)"] += 1
 
     def _add(self, item: Item, owner: str | None, path: tuple[Transform, ...], depth: int) -> None:
@@ -81,9 +84,6 @@ class Figures:
         if is_a("repositioned_tessellated_item"):
             path = (geometry.frame(item["location"]).outward, *path)
         if is_a("annotation_plane"):
-            self.planes += [
-                geometry.frame(item["item"][each]) for each in ("position", "placement") if each in item["item"]
-            ]
             self._add_all(item, ["elements"], owner, path, depth)
         elif is_a("mapped_item") and not is_a("camera_image"):
             source = item["mapping_source"]
@@ -117,16 +117,24 @@ class Figures:
 
 def _related_shapes(records: Instances) -> dict[str, list[Item]]:
     """A part's shape often holds only a placement, and is tied to the representation that has its solid."""
-    kinds = {
-        kind for kind, layout in enumerate(records.layouts) if layout.leaves == (MIM.shape_representation_relationship,)
-    }
-    table, related = records.file.index.table, defaultdict(list)
-    for row in table.rows_of(kinds):
-        with suppress(LookupError, AttributeError):
-            link = Item(records, records.values.instance(table.numbers[row]))
+    related = defaultdict(list)
+    for link in _items(records, lambda layout: layout.leaves == (MIM.shape_representation_relationship,)):
+        with suppress(*_FAULTS):
             related[link["rep_1"].iri].append(link["rep_2"])
             related[link["rep_2"].iri].append(link["rep_1"])
     return related
+
+
+def _planes_of(records: Instances, annotations: set[str]) -> Iterator[Frame]:
+    for plane in _items(records, lambda layout: "annotation_plane" in layout.entities):
+        with suppress(*_FAULTS):
+            if any(each.iri in annotations for each in plane.all("elements")):
+                yield geometry.frame(plane["item"].get("position", None) or plane["item"]["placement"])
+
+
+def _items(records: Instances, is_wanted: Callable[[Layout], bool]) -> Iterator[Item]:
+    table, kinds = records.file.index.table, {kind for kind, layout in enumerate(records.layouts) if is_wanted(layout)}
+    return (Item(records, records.values.instance(table.numbers[row])) for row in table.rows_of(kinds))
 
 
 def _placing(origin: Item, target: Item) -> Iterator[Transform]:
@@ -145,6 +153,6 @@ def _angle_unit(model: Item) -> float:
         factor = next(
             (float(each["conversion_factor"]["value_component"]) for each in units if "conversion_factor" in each), 1.0
         )
-    except (LookupError, TypeError, ValueError, AttributeError):
+    except _FAULTS:
         return 1.0
     return factor if math.isfinite(factor) else 1.0

@@ -84,7 +84,7 @@ def _facing(figures: Figures) -> tuple[Point, Point | None]:
         if dot(direction, normal) > -0.1:
             direction = moved(direction, normal)
     if camera := figures.camera:  # exporters differ on whether its axis points at the model or at the eye
-        return moved(ORIGIN, camera.z, 1 if dot(camera.z, direction) > 0 else -1), camera.y
+        return moved(ORIGIN, camera.z, -1 if sum(dot(camera.z, each.z) for each in figures.planes) < 0 else 1), camera.y
     if normals and math.hypot(*cross(direction, normals[0])) < 0.1:
         return normals[0], _most_common([each.y for each in figures.planes if dot(each.z, normals[0]) > 0.9])[0]
     if math.hypot(*direction) > 0.1:
