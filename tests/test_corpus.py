@@ -28,6 +28,7 @@ FURTHER_VIOLATIONS = {
 _STRING_OR_COMMENT = re.compile(rb"'(?:[^']|'')*'|/\*.*?\*/")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("name", "facts"), expected(CORPUS).items())
 def test_arm_level(name, facts):
     model = stepgraph.read(CORPUS / name)
@@ -61,6 +62,7 @@ def survey(model, format):
     return len(instances), names, reals
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("name", "facts"), expected(CORPUS).items())
 def test_mim_level(name, facts):
     model = stepgraph.read(CORPUS / name)

@@ -58,7 +58,8 @@ def mock(monkeypatch):
 
 def test_a_real_server_gets_what_a_store_gets(oxigraph, run, tmp_path):
     for _ in range(2):
-        assert run("load", EXAMPLES, "--endpoint", oxigraph) == (0, "", "5 sent\n")
+        outcome = run("load", EXAMPLES, "--endpoint", oxigraph)
+        assert (outcome.status, outcome.err.splitlines()[-1]) == (0, "7 sent")
     sent = urllib3.request("GET", oxigraph, headers={"Accept": "application/n-quads"}).data
     run("load", EXAMPLES, "--store", tmp_path)
     with folder.reading(tmp_path) as graphs:

@@ -77,6 +77,7 @@ def test_every_page_on_the_examples(page, examples):
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_every_page_on_a_nist_file(page):
     with served(CORPUS / "nist-ctc01-242e1.stp") as server:
         assert "The data has no project" in crawled(page, server)["/projects"]

@@ -85,6 +85,7 @@ def test_bundled_dictionary_is_fresh(name):
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_every_other_schema_parses():
     paths = [path for path in SCHEMAS.rglob("*.exp") if path.stem not in catalog.BUNDLED]
     assert len(paths) > 1000

@@ -10,7 +10,7 @@ import pytest
 import stepgraph
 from stepgraph import files
 from stepgraph.part21 import index
-from support import ARM, instances_by_rule, read_back, read_text, step_text
+from support import ARM, exported, instances_by_rule, read_back, read_text, step_text
 
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF"
 WORKS = step_text("#1=ORGANIZATION($,'Works',$);")
@@ -122,3 +122,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         write_and_fail()
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
+
+
+def test_a_record_whose_entity_cannot_be_read_may_be_the_target_of_a_link(tmp_path):
+    model = read_text(tmp_path, step_text("#1=DRAUGHTING_MODEL('',(),#2);\n#2='(A()B());\n#3=PRODUCT('it''s','',$,());"))
+    assert "Draughting_model" in exported(model)
+    assert "part21.syntax" in {each.rule for each in model.findings}

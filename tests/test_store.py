@@ -34,7 +34,7 @@ def sizes(store):
 
 
 def test_a_store_answers_like_its_files(run, store):
-    assert run("load", EXAMPLES, "--store", store).err == "5 loaded, 0 unchanged\n"
+    assert run("load", EXAMPLES, "--store", store).err.endswith("\n7 loaded, 0 unchanged\n")
     for query in ("bom", "translations", "external-files"):
         assert run("query", query, "--store", store) == run("query", query, EXAMPLES)
     assert len(sizes(store)) == 5

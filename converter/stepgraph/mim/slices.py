@@ -95,7 +95,8 @@ class Slice:
 
     def _view(self, whole: Node, row: int) -> Node:
         named = {key: values for key, values in whole.properties.items() if key in self._terms}
-        return Node(whole.subject, named | self._facts.of_instance(whole, self._instances.layout(row)).properties)
+        named |= self._facts.of_instance(whole, self._instances.layout(row)).properties
+        return Node(whole.subject, named) if named else whole  # not even its entity could be read
 
     def _leader(self, row: int) -> int:
         leaders = self._leaders
