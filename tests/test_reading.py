@@ -125,6 +125,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 
 def test_a_record_whose_entity_cannot_be_read_may_be_the_target_of_a_link(tmp_path):
-    model = read_text(tmp_path, step_text("#1=DRAUGHTING_MODEL('',(),#2);\n#2='(A()B());\n#3=PRODUCT('it''s','',$,());"))
+    model = read_text(
+        tmp_path, step_text("#1=DRAUGHTING_MODEL('',(),#2);\n#2='(A()B());\n#3=PRODUCT('it''s','',$,());")
+    )
     assert "Draughting_model" in exported(model)
     assert "part21.syntax" in {each.rule for each in model.findings}

@@ -307,3 +307,16 @@ def test_real_files_are_enriched(name, tmp_path, protocols):
     assert broken(result) <= broken(CORPUS / name)
     for query, wanted in (("projects", "Lighter gearbox"), ("translations", "Welle"), ("document-properties", "PDF")):
         assert wanted in {str(cell) for row in stepgraph.read(result).query(query) for cell in row}
+
+
+def test_a_file_of_another_schema(tmp_path):
+    kites, schema = EXAMPLES / "kites/kites.p21", str(EXAMPLES / "kites/kites.exp")
+    assert instances(there_and_back(kites, tmp_path)) == instances(kites)
+    stepgraph.read(kites, schema=schema).export(tmp_path / "named.ttl", level="mim")
+    assert "#3=KITE('Swift',0.8,1.,(#1));" in exported(stepgraph.read(tmp_path / "named.ttl", schema=schema), "step")
+    for inputs, message in (
+        ([tmp_path / "named.ttl"], "with --schema"),
+        ([kites, EXAMPLES / "projects.jsonld"], "no MIM"),
+    ):
+        with pytest.raises(stepgraph.WritingError, match=message):
+            exported(stepgraph.read(*inputs), "step")

@@ -68,8 +68,7 @@ class Records:
         parts = [Part(part.entity, self._values(own, part, oddities, repeats)) for part in layout.parts]
         if strange := sorted(each for each in own if each in self._namespace):
             leaves = " and ".join(map(local_name, layout.leaves))
-            hint = "" if self._schema.dictionary else "; --schema FILE.exp tells the order of attributes"
-            raise WritingError(f"in {self._schema.name}, {leaves} has no attribute {prefixed(strange[0])}{hint}")
+            raise WritingError(f"in {self._schema.name}, {leaves} has no attribute {prefixed(strange[0])}")
         return record_text(parts, is_complex)
 
     def field(self, subject: Subject, predicate: str) -> Any:

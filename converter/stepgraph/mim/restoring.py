@@ -9,14 +9,14 @@ from typing import Any
 import pyoxigraph as ox
 
 from stepgraph.errors import WritingError
-from stepgraph.express import catalog
+from stepgraph.express import catalog, copies
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.mim.records import Records, Subject, by_subject
 from stepgraph.mim.schema import Schema
 from stepgraph.part21.values import Part
 from stepgraph.part21.writing import record_text, value_text
 from stepgraph.rdf.grouping import natural, value_of
-from stepgraph.rdf.namespaces import MIM, RDF, SG
+from stepgraph.rdf.namespaces import MIM, RDF, SG, schema_namespace
 from stepgraph.rdf.terms import IRI, Blank
 
 NEW_FILES = "ap242e2"
@@ -92,7 +92,10 @@ class _Restorer:
         stated = str(self._file.get(SG.schema, [NEW_FILES])[0])
         if dictionary := requested or (catalog.bundled(stated) if stated in catalog.BUNDLED else None):
             return Schema(dictionary.name, dictionary)
-        if any(predicate in MIM for own in self._graph.values() for predicate in own):
+        if stated in copies.at_hand():
+            return Schema(stated, catalog.find(stated))
+        predicates = {predicate for own in self._graph.values() for predicate in own}
+        if any((each in MIM or each in schema_namespace(stated)) and not each[-1].isdigit() for each in predicates):
             raise WritingError(f"the graph was read by the schema {stated}; name its file with --schema")
         return Schema(stated, None)
 

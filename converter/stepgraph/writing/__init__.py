@@ -47,7 +47,11 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
     try:
         return enriched(target, triples, level)
     except WritingError as error:
-        raise WritingError(error.message, error.faults, ", ".join(each.name for each in facts)) from None
+        is_export = not wholes and len(triples) < sum(len(each.triples) for each in facts)
+        hint = " (an ARM export holds only a part of its file; one made with --level mim gives all of it back)"
+        raise WritingError(
+            error.message + hint * is_export, error.faults, ", ".join(each.name for each in facts)
+        ) from None
 
 
 def _without_file_nodes(triples: list[ox.Quad]) -> list[ox.Quad]:

@@ -11,7 +11,7 @@ from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Level
 from stepgraph.part21.appending import appended
 from stepgraph.rdf import store as stores
-from stepgraph.rdf.namespaces import ARM, RDF, SG, WORK
+from stepgraph.rdf.namespaces import ARM, MIM, RDF, SG, WORK
 from stepgraph.rdf.terms import IRI, Node
 from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
@@ -24,6 +24,8 @@ from stepgraph.writing.target import Target
 def enriched(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, list[Finding]]:
     if not stated or not (facts := Facts(target, stated)).triples:
         return target.data, []
+    if target.records.schema.namespace is not MIM:
+        raise WritingError(f"{target.source.schema} cannot carry these facts: it is no MIM of a STEP protocol")
     _refuse("a target is missing", facts.missing_targets())
     store = facts.store()
     stores.load(store, _context_of(target))

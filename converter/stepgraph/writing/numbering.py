@@ -11,7 +11,7 @@ from stepgraph.mim.records import Records, Subject, by_subject
 from stepgraph.part21.appending import numbers_in_use
 from stepgraph.part21.writing import record_text
 from stepgraph.rdf.grouping import natural
-from stepgraph.rdf.namespaces import MIM, RDF, SG, WORK, local_name
+from stepgraph.rdf.namespaces import RDF, SG, WORK, local_name
 from stepgraph.rdf.terms import IRI, Blank
 from stepgraph.writing.target import Target
 
@@ -56,7 +56,7 @@ class NewRecords:
         schema = self._target.records.schema
         for subject in sorted(instances, key=lambda each: (isinstance(each, Blank), natural(each))):
             for entity in map(local_name, self._graph[subject][RDF.type]):
-                if not schema.dictionary or not schema.dictionary.has_entity(entity) or schema.namespace is not MIM:
+                if not schema.dictionary or not schema.dictionary.has_entity(entity):
                     raise WritingError(
                         f"{schema.name} cannot carry {self._described(subject)}: it has no entity {entity}"
                     )
