@@ -37,7 +37,7 @@ def test_a_store_answers_like_its_files(run, store):
     assert run("load", EXAMPLES, "--store", store).err.endswith("\n7 loaded, 0 unchanged\n")
     for query in ("bom", "translations", "external-files"):
         assert run("query", query, "--store", store)[:2] == run("query", query, EXAMPLES)[:2]
-    assert len(sizes(store)) == 5
+    assert len(sizes(store)) == 7
 
 
 @pytest.mark.parametrize("options", [[], ["--level", "all"], ["--base", "https://example.org/"]])
