@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -95,17 +96,25 @@ class _Worker:
 def _serve(pipe: Any, path: Path, rows: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    store = ox.Store.read_only(str(path))
     _limit_memory()
+    opened = cache(partial(_opened, path))
     try:
         pipe.send(True)
         while True:
             try:
-                pipe.send(_answer(store, pipe.recv(), rows))
+                job = pipe.recv()
+                pipe.send(_answer(opened(), job, rows))
             except RefusalError as refusal:
                 pipe.send(refusal)
     except (EOFError, OSError, MemoryError):
         os._exit(0)
+
+
+def _opened(path: Path) -> ox.Store:
+    try:
+        return ox.Store.read_only(str(path))
+    except (OSError, RuntimeError) as error:
+        raise RefusalError(500, f"the store cannot be opened: {error}") from None
 
 
 def _answer(store: ox.Store, job: Job, rows: int) -> Any:
