@@ -36,7 +36,10 @@ def sizes(store):
 def test_a_store_answers_like_its_files(run, store):
     assert run("load", EXAMPLES, "--store", store).err.endswith("\n7 loaded, 0 unchanged\n")
     for query in ("bom", "translations", "external-files"):
-        assert run("query", query, "--store", store)[:2] == run("query", query, EXAMPLES)[:2]
+        of_files = run("query", query, EXAMPLES)
+        warning, _, rest = of_files.err.partition("\n")
+        assert "kites.p21: warning part21.schema" in warning
+        assert run("query", query, "--store", store) == of_files._replace(err=rest)
     assert len(sizes(store)) == 7
 
 

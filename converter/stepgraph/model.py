@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
@@ -82,12 +82,8 @@ class Model:
             return
         writer = formats.writer_for(formats.choose(format, path), partial(self._context, chosen))
         text = writer.document(self._sections(chosen, infer))
-        if isinstance(output, str | os.PathLike):
-            files.refuse_overwriting(Path(output), (source.name for source in self._sources))
-            with files.writing(Path(output)) as stream:
-                stream.writelines(text)
-        else:
-            output.writelines(text)
+        with self._writing(output) as stream:
+            stream.writelines(text)
 
     def graph(self, *, level: str = "arm", infer: bool = False) -> "rdflib.Graph":
         """The triples that `export` writes."""
@@ -126,15 +122,20 @@ class Model:
     def _write_step(self, output: str | os.PathLike[str] | TextIO, level: Level) -> None:
         from stepgraph.writing import step_file
 
-        if isinstance(output, str | os.PathLike):
-            files.refuse_overwriting(Path(output), (source.name for source in self._sources))
+        opened = self._writing(output)
         data, self._notes = step_file(self._sources, self._options, level)
-        with files.writing(Path(output)) if isinstance(output, str | os.PathLike) else nullcontext(output) as stream:
+        with opened as stream:
             if hasattr(stream, "buffer"):
                 stream.flush()
                 stream.buffer.write(data)
             else:
                 stream.write(data.decode(errors="surrogateescape"))
+
+    def _writing(self, output: str | os.PathLike[str] | TextIO) -> AbstractContextManager[TextIO]:
+        if not isinstance(output, str | os.PathLike):
+            return nullcontext(output)
+        files.refuse_overwriting(Path(output), (source.name for source in self._sources))
+        return files.writing(Path(output))
 
     def _sections(self, level: Level, infer: bool, with_supertypes: bool = False) -> Iterator[Section]:
         distinct = {source.iri: source for source in self._sources}

@@ -62,7 +62,7 @@ class Question:
 @cache
 def stored(folder: Path = FOLDER) -> dict[str, Question]:
     paths = sorted(folder.glob("*.rq"), key=lambda path: path.stem)
-    return {path.stem: _with_comments(path.read_text("utf-8")) for path in paths}
+    return {path.stem: with_comments(path.read_text("utf-8")) for path in paths}
 
 
 def find(argument: str) -> Question:
@@ -80,14 +80,14 @@ def find(argument: str) -> Question:
 
 
 def of_text(text: str, file: str | None = None) -> Question:
-    question = _with_comments(sparql.check(text, file, functions.for_question(ox.Store(), {}, None)))
+    question = with_comments(sparql.check(text, file, functions.for_question(ox.Store(), {}, None)))
     used = dict.fromkeys(re.findall(r"""parameter\(\s*["']([^"']*)["']""", text), "")
     if unknown := [name for name in question.steps if name not in (path.stem for path in FOLDER.glob("steps/*.rq"))]:
         raise QueryError(f"there is no step {unknown[0]!r}", file=file)
     return Question(question.text, question.steps, {**used, **question.parameters}, question.if_empty)
 
 
-def _with_comments(text: str) -> Question:
+def with_comments(text: str) -> Question:
     fields = dict(re.findall(r"^# (Parameter \w+|Steps|If empty): (.*?)\s*$", text, re.MULTILINE))
     parameters = {name.split()[1]: purpose for name, purpose in fields.items() if name.startswith("Parameter")}
     steps = tuple(fields.get("Steps", "").replace(",", " ").split())

@@ -100,7 +100,7 @@ class AttributeShapes:
 
     def _inverse(self, declared: Declared) -> list[Node]:
         role = self._hierarchy.inverted(declared)
-        lower, upper = declared.type.sizes if isinstance(declared.type, Aggregate) else (1, 1)
+        lower, upper = declared.users
         if not role or (not lower and upper is None):
             return []
         node = shape(

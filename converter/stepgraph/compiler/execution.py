@@ -13,6 +13,7 @@ from typing import Any
 from stepgraph.compiler import UntranslatableError
 from stepgraph.express.trees import walk
 from stepgraph.express.typed.nodes import (
+    EMPTY_BAG,
     FALSE,
     INDETERMINATE,
     TRUE,
@@ -46,7 +47,6 @@ Next = Callable[[Values], Any]
 
 _MAX_STATEMENTS = 5000
 _MAX_UNROLLED = 60
-_NOTHING = Aggregation("BAG", ())
 
 
 @dataclass(frozen=True, slots=True)
@@ -196,7 +196,7 @@ class Execution:
             elif (
                 added
                 and isinstance(initial, Const)
-                and all(each in (_NOTHING, apply("+", _NOTHING, Const(1))) for each in _leaves(added))
+                and all(each in (EMPTY_BAG, apply("+", EMPTY_BAG, Const(1))) for each in _leaves(added))
             ):
                 reached[name] = apply("+", initial, apply("SIZEOF", Gather(member.name, source, independent(added))))
             else:
@@ -256,7 +256,7 @@ def _added(new: Expression, old: Var) -> Expression | None:
             return Conditional(condition, one, other) if one and other else None
         case Apply("+", (left, right)):
             return (earlier := _added(left, old)) and apply("+", earlier, right)
-    return _NOTHING if new is old else None
+    return EMPTY_BAG if new is old else None
 
 
 def _differs(old: Expression, leaf: Expression) -> Expression:

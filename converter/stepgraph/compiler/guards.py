@@ -4,9 +4,17 @@ from typing import Any
 
 from stepgraph.express.trees import rewritten
 from stepgraph.express.typed.folding import Folder
-from stepgraph.express.typed.nodes import Aggregation, Apply, Coerce, Conditional, Const, Expression, Gather, Query
-
-_NOTHING = Aggregation("BAG", ())
+from stepgraph.express.typed.nodes import (
+    EMPTY_BAG,
+    Aggregation,
+    Apply,
+    Coerce,
+    Conditional,
+    Const,
+    Expression,
+    Gather,
+    Query,
+)
 
 
 def without_idle_guards(expression: Expression, folder: Folder) -> Expression:
@@ -39,8 +47,8 @@ def _given_empty(expression: Expression, empty: list[Expression], folder: Folder
     def change(node: Any) -> Any:
         match node:
             case Gather(_, source) if is_empty(source):
-                return _NOTHING
-            case Apply("+", (Aggregation() | Coerce() | Apply("+") as left, right)) if right is _NOTHING:
+                return EMPTY_BAG
+            case Apply("+", (Aggregation() | Coerce() | Apply("+") as left, right)) if right is EMPTY_BAG:
                 return left
             case Conditional(Apply(">", (Apply("SIZEOF", (Query(_, source),)), Const(0))), _, otherwise) if is_empty(
                 source

@@ -94,9 +94,8 @@ class _Inliner:
         return False
 
     def _inverse(self, subject: Expression, choice: Choice) -> Expression:
-        hierarchy, member = self._specification.hierarchy, choice.member
-        declared = hierarchy.find(member.entity, member.name)
-        if not declared or not (role := hierarchy.inverted(declared)):
+        member = choice.member
+        if not (role := self._specification.hierarchy.inverted_by(member)):
             return Defect(f"the inverse attribute {member.qualified_name} inverts no explicit attribute")
         users = UsedIn(subject, role)
         return Coerce(member.type.kind, users) if isinstance(member.type, Aggregate) else apply("ONLY", users)

@@ -36,11 +36,7 @@ class _Ontology:
     def _entity(self, entity: str) -> Iterator[Node]:
         facts, declared = self._dictionary.facts_of(entity), self._hierarchy.declared(entity)
         node = self._class(entity).add(RDFS.subClassOf, *map(self._conventions.type, facts.get("supertypes", ())))
-        covers = [
-            *facts.get("total_over", ()),
-            *([self._hierarchy.subtypes.get(entity, [])] if "abstract" in facts else []),
-        ]
-        node.add(RDFS.subClassOf, *(self._union(each) for each in covers if each))
+        node.add(RDFS.subClassOf, *(self._union(each) for each in self._hierarchy.covers(entity) if each))
         yield node.add(RDFS.subClassOf, *(restriction for each in declared for restriction in self._restrictions(each)))
         for groups in oneofs(facts.get("subtypes", ())):
             shared = {
@@ -61,13 +57,16 @@ class _Ontology:
 
     def _property(self, name: IRI, declared: Declared) -> Node:
         """A shared property has no domain and no range: its classes restrict it."""
-        kind = property_kind(self._conventions, declared.type) if declared.kind != "inverse" else OWL.ObjectProperty
+        kind = property_kind(self._conventions, declared.type)
         if self._conventions.is_arm:
-            kind = property_kind(self._conventions, declared.type)
             return (
                 Node(name).add(RDF.type, kind).add(RDFS.label, Literal(declared.name.replace("_", " "), language="en"))
             )
-        node = Node(name).add(RDF.type, kind).add(RDFS.label, declared.name)
+        node = (
+            Node(name)
+            .add(RDF.type, OWL.ObjectProperty if declared.kind == "inverse" else kind)
+            .add(RDFS.label, declared.name)
+        )
         node.add(RDFS.domain, self._conventions.type(declared.entity)).add(SG.express_type, str(declared.type))
         if declared.kind == "inverse":
             role = self._hierarchy.inverted(declared)

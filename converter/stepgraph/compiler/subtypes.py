@@ -11,10 +11,7 @@ from stepgraph.rdf.terms import Literal, Node
 
 def shape_of(entity: str, conventions: Conventions) -> Node | None:
     facts = conventions.dictionary.facts_of(entity)
-    covers = list(facts.get("total_over", ()))
-    if "abstract" in facts:
-        covers.append(conventions.hierarchy.subtypes.get(entity, []))
-    parts = [_some(each, conventions) for each in covers]
+    parts = [_some(each, conventions) for each in conventions.hierarchy.covers(entity)]
     parts += (part for each in facts.get("subtypes", ()) for part in _constraints(each, conventions))
     if not parts:
         return None

@@ -87,8 +87,7 @@ class Entities:
         return Instance(None, instance.kind, [*instance.values[:place], value, *instance.values[place + 1 :]])
 
     def _inverse(self, member: Member) -> Getter:
-        declared = self._hierarchy.find(member.entity, member.name)
-        if not declared or not (role := self._hierarchy.inverted(declared)):
+        if not (role := self._hierarchy.inverted_by(member)):
             raise EvaluationError(f"the inverse attribute {member.qualified_name} inverts no explicit attribute")
         users = self.users(role)
         if isinstance(member.type, Aggregate):

@@ -9,6 +9,7 @@ from dataclasses import replace
 from stepgraph.express.dictionary import Aggregate
 from stepgraph.express.trees import walk
 from stepgraph.express.typed.nodes import (
+    EMPTY_BAG,
     FALSE,
     TRUE,
     Aggregation,
@@ -37,7 +38,6 @@ from stepgraph.express.typed.nodes import (
 from stepgraph.express.typed.resolver import variables_in
 from stepgraph.express.typed.specification import Specification
 
-_NONE = Aggregation("BAG", ())
 _FOUND = Var("candidates")
 
 
@@ -71,7 +71,7 @@ class Narrowing:
 
         match condition:
             case Const(False):
-                return _NONE
+                return EMPTY_BAG
             case Apply("AND", (left, right)):
                 try:
                     return self._candidates(left, wanted)
@@ -82,7 +82,7 @@ class Narrowing:
             case Apply(":=:" | "IN" as operator, (left, right)):
                 for own, other in ((left, right), (right, left)):
                     if own == wanted and is_free(other) and (operator == ":=:" or own is left):
-                        return apply("NVL", apply("+", _NONE, other), _NONE)
+                        return apply("NVL", apply("+", EMPTY_BAG, other), EMPTY_BAG)
                     if (
                         (role := self._reference(own, wanted))
                         and is_free(other)
@@ -93,7 +93,7 @@ class Narrowing:
                 for own, other in ((left, right), (right, left)):
                     if (role := self._inverted(own, wanted)) and is_free(other):
                         target = Attribute(Var("user"), role.member.name, (role,))
-                        return Gather("user", other, apply("NVL", apply("+", _NONE, target), _NONE))
+                        return Gather("user", other, apply("NVL", apply("+", EMPTY_BAG, target), EMPTY_BAG))
             case Apply(">", (Apply("SIZEOF", (Query(variable, source, inner),)), Const(0))) if is_free(source):
                 return Gather(variable, source, self._candidates(inner, wanted))
             case Call(name, arguments) if arguments.count(wanted) == 1:
@@ -122,8 +122,7 @@ class Narrowing:
     def _inverted(self, node: Expression, wanted: Var) -> Choice | None:
         match node:
             case Attribute(operand, _, (choice,)) if operand == wanted and choice.member.kind == "inverse":
-                declared = self._hierarchy.find(choice.member.entity, choice.member.name)
-                role = declared and self._hierarchy.inverted(declared)
+                role = self._hierarchy.inverted_by(choice.member)
                 element = getattr(role.member.type, "element", role.member.type) if role else None
                 return (
                     role

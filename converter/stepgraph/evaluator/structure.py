@@ -63,7 +63,7 @@ class Structure:
 
     def _inverse(self, declared: Declared) -> Fault | None:
         role = self._hierarchy.inverted(declared)
-        lower, upper = declared.type.sizes if isinstance(declared.type, Aggregate) else (1, 1)
+        lower, upper = declared.users
         if not role or (not lower and upper is None):
             return None
         users = self._entities.users(role)
@@ -123,11 +123,7 @@ class Structure:
 
     def _is_legal(self, entity: str, present: frozenset[str]) -> bool:
         facts = self._dictionary.facts_of(entity)
-        covers = [
-            *facts.get("total_over", ()),
-            *([self._hierarchy.subtypes.get(entity, [])] if "abstract" in facts else []),
-        ]
-        return not any(map(present.isdisjoint, covers)) and all(
+        return not any(map(present.isdisjoint, self._hierarchy.covers(entity))) and all(
             _allows(each, present) for each in facts.get("subtypes", ())
         )
 

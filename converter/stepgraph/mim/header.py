@@ -28,6 +28,10 @@ def file_iri(base: str) -> IRI:
     return IRI(base + "file")
 
 
+def base_of(file: str) -> str:
+    return file.removesuffix("file")
+
+
 def summary(instances: Instances, sha256: str) -> Node:
     node = Node(file_iri(instances.base)).add(RDF.type, SG.Exchange_file)
     node.add(SG.schema, instances.schema.name).add(SG.sha256, sha256)

@@ -1,6 +1,6 @@
 """The instances of a file as nodes. Whatever a record holds is kept, so that it can be written back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from stepgraph.express.dictionary import Aggregate, TypeReference
 from stepgraph.findings import Severity
@@ -34,6 +34,9 @@ class Instances:
 
     def layout(self, row: int) -> Layout:
         return self.layouts[self._table.kinds[row]]
+
+    def rows_where(self, is_wanted: Callable[[Layout], bool]) -> Iterator[int]:
+        return self._table.rows_of({kind for kind, layout in enumerate(self.layouts) if is_wanted(layout)})
 
     def node(self, row: int) -> Node:
         layout, parts = self.layout(row), self.file.parts(row)

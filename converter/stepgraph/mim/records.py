@@ -13,6 +13,7 @@ from stepgraph.express.dictionary import Aggregate, Dictionary, Domain
 from stepgraph.mim.layout import Layout, PartLayout, Slot, layout_of
 from stepgraph.mim.schema import Schema
 from stepgraph.part21.index import Signature
+from stepgraph.part21.syntax import KEYWORD, MAX_NESTING
 from stepgraph.part21.values import Binary, EnumerationItem, Marker, Part, Reference, Symbol, Typed, Value
 from stepgraph.part21.writing import record_text
 from stepgraph.rdf.grouping import natural, value_of
@@ -23,10 +24,9 @@ Subject = IRI | Blank
 Properties = dict[str, list[Any]]
 
 _MARKERS: dict[str, Value] = {SG.unset: None, SG.star: Marker.DERIVED, SG.unknown: EnumerationItem("u")}
-_NAME = re.compile(r"!?[A-Za-z_][A-Za-z0-9_-]*")
+_NAME = re.compile(KEYWORD.decode())
 _SYMBOL = re.compile(r"[#@]\w+|<[^<>\s]*>")
 _INTEGERS = re.compile(r".*(?:[iI]nteger|[iI]nt|[lL]ong|[sS]hort|[bB]yte)")
-_MAX_NESTING = 64
 _MAX_POSITION = 100_000
 
 
@@ -91,8 +91,8 @@ class Records:
     def value(
         self, term: Any, domain: Domain | None = None, dictionary: Dictionary | None = None, depth: int = 0
     ) -> Value:
-        if depth > _MAX_NESTING:
-            raise WritingError(f"values are nested more than {_MAX_NESTING} deep")
+        if depth > MAX_NESTING:
+            raise WritingError(f"values are nested more than {MAX_NESTING} deep")
         if not isinstance(term, IRI | Blank):
             return _literal(term, domain)
         properties = self._graph.get(term, {})

@@ -11,6 +11,7 @@ import pyoxigraph as ox
 from stepgraph.errors import WritingError
 from stepgraph.express import catalog, copies
 from stepgraph.express.dictionary import Dictionary
+from stepgraph.mim.header import base_of
 from stepgraph.mim.records import Records, Subject, by_subject
 from stepgraph.mim.schema import Schema
 from stepgraph.part21.values import Part
@@ -20,7 +21,7 @@ from stepgraph.rdf.namespaces import MIM, RDF, SG, schema_namespace
 from stepgraph.rdf.terms import IRI, Blank
 
 NEW_FILES = "ap242e2"
-"""The first edition that has all four modules as they stand today, and one that CAD systems read."""
+"""The schema of a file that is made from a graph which names none."""
 
 _INSTANCE = re.compile(r"(.*)i(0|[1-9][0-9]{0,17})")
 _VERSIONS = {"ap242e1": "442 1 1 4", "ap242e2": "442 3 1 4", "ap242e3": "442 4 1 4", "ap242e4": "442 7 1 4"}
@@ -31,7 +32,6 @@ _OF_THE_OLD_FILE = (RDF.type, SG.schema, SG.sha256, SG.instance_count)
 class Restored:
     text: str
     base: str
-    schema: Schema
     rest: list[ox.Quad]
     """The triples that are in no record, with each instance under the IRI of its number."""
 
@@ -68,9 +68,7 @@ class _Restorer:
         stems = Counter(
             found[1] for each in self._graph if isinstance(each, IRI) and (found := _INSTANCE.fullmatch(each))
         )
-        self._base = (
-            files[0].removesuffix("file") if files else max(stems, key=stems.__getitem__, default="urn:stepgraph:")
-        )
+        self._base = base_of(files[0]) if files else max(stems, key=stems.__getitem__, default="urn:stepgraph:")
         self._schema = self._schema_of(requested)
         self._records = Records(self._graph, self._schema, self._number_of)
         instances = sorted(filter(self._records.is_instance, self._graph), key=natural)
@@ -86,7 +84,7 @@ class _Restorer:
             self._file.pop(predicate, None)
         for own in self._graph.values():
             own.pop(SG.external_reference, None)  # the REFERENCE section has it
-        return Restored(text, self._base, self._schema, list(self._rest()))
+        return Restored(text, self._base, list(self._rest()))
 
     def _schema_of(self, requested: Dictionary | None) -> Schema:
         stated = str(self._file.get(SG.schema, [NEW_FILES])[0])

@@ -42,8 +42,7 @@ class Slice:
         """A union-find forest over the rows that refer to one another."""
         present = {each for layout in instances.layouts for each in layout.classes}
         roots = {root for root, text in reach.roots if root in present and instances.file.may_hold(text)}
-        kinds = {kind for kind, layout in enumerate(instances.layouts) if not roots.isdisjoint(layout.classes)}
-        self._collect(list(instances.file.index.table.rows_of(kinds)))
+        self._collect(list(instances.rows_where(lambda layout: not roots.isdisjoint(layout.classes))))
 
     def __len__(self) -> int:
         return len(self._texts)
@@ -95,8 +94,7 @@ class Slice:
 
     def _view(self, whole: Node, row: int) -> Node:
         named = {key: values for key, values in whole.properties.items() if key in self._terms}
-        named |= self._facts.of_instance(whole, self._instances.layout(row)).properties
-        return Node(whole.subject, named) if named else whole  # not even its entity could be read
+        return Node(whole.subject, named | self._facts.of_instance(whole, self._instances.layout(row)).properties)
 
     def _leader(self, row: int) -> int:
         leaders = self._leaders

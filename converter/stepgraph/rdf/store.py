@@ -55,6 +55,16 @@ def members(store: ox.Store, head: Any) -> list[Any]:
     return found
 
 
+def with_blank_nodes(triples: Iterable[Any], store: ox.Store) -> list[Any]:
+    """The triples, and those of the blank nodes that they lead to."""
+    whole, seen = list(triples), set()
+    for each in whole:
+        if isinstance(each.object, ox.BlankNode) and each.object not in seen:
+            seen.add(each.object)
+            whole += (quad.triple for quad in store.quads_for_pattern(each.object, None, None))
+    return whole
+
+
 def triples_of(sections: Iterable[Section]) -> Iterable[ox.Quad]:
     return ox.parse(_turtle(sections), ox.RdfFormat.TURTLE, rename_blank_nodes=True)
 

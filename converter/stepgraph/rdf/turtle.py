@@ -36,6 +36,8 @@ class TurtleWriter(Writer):
         return _declarations(section.prefixes)
 
     def node(self, node: Node) -> str:
+        if not node.properties:  # Turtle has no statement without a predicate
+            return ""
         subject = "[]" if node.subject is None else self.term(node.subject)
         return "\n" + subject + " " + " ;\n    ".join(self._properties(node)) + " .\n"
 

@@ -14,6 +14,7 @@ from stepgraph.express.typed.specification import Specification
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Level, Source
 from stepgraph.mim.instances import Instances
+from stepgraph.mim.layout import Layout
 from stepgraph.rdf.namespaces import SH
 from stepgraph.rdf.store import load_sections
 from stepgraph.validation import results, shacl
@@ -61,21 +62,16 @@ def _evaluated(
 def _report_unrelated_parts(records: Instances) -> None:
     """ISO 10303-11, annex B: the entities of an instance are joined by the supertypes that they share."""
 
-    def falls_apart(lineages: list[set[str]]) -> bool:
-        joined, *others = lineages
+    def falls_apart(layout: Layout) -> bool:
+        others = [set(part.dictionary.lineage(part.entity)) for part in layout.parts if part.dictionary]
+        joined = others.pop(0) if others else set()
         while touching := [each for each in others if each & joined]:
             joined, others = joined.union(*touching), [each for each in others if each not in touching]
         return bool(others)
 
-    for kind, layout in enumerate(records.layouts):
-        lineages = [set(part.dictionary.lineage(part.entity)) for part in layout.parts if part.dictionary]
-        for row in records.file.index.table.rows_of({kind}) if len(lineages) > 1 and falls_apart(lineages) else ():
-            records.file.report(
-                "part21.unrelated-parts",
-                Severity.VIOLATION,
-                "no supertype or subtype joins the entities of this complex record",
-                row,
-            )
+    message = "no supertype or subtype joins the entities of this complex record"
+    for row in records.rows_where(falls_apart):
+        records.file.report("part21.unrelated-parts", Severity.VIOLATION, message, row)
 
 
 def _excused(finding: Finding, defects: dict[str, str]) -> Finding:
@@ -88,8 +84,7 @@ def _excused(finding: Finding, defects: dict[str, str]) -> Finding:
 def _defects(dictionary: Dictionary, records: Instances | None) -> dict[str, str]:
     """The rules that are excused in this input, each with the reason."""
     name = catalog.name_for(dictionary)
-    parts = (part for layout in (records.layouts if records else ()) for part in layout.parts)
-    present = {each for part in parts if part.dictionary for each in part.dictionary.lineage(part.entity)}
+    present = {each for layout in (records.layouts if records else ()) for each in layout.entities}
     return {
         rule: defect["reason"]
         for rule, defect in tomllib.loads(DEFECTS.read_text("utf-8")).items()

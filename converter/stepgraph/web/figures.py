@@ -133,8 +133,8 @@ def _planes_of(records: Instances, annotations: set[str]) -> Iterator[Frame]:
 
 
 def _items(records: Instances, is_wanted: Callable[[Layout], bool]) -> Iterator[Item]:
-    table, kinds = records.file.index.table, {kind for kind, layout in enumerate(records.layouts) if is_wanted(layout)}
-    return (Item(records, records.values.instance(table.numbers[row])) for row in table.rows_of(kinds))
+    numbers = records.file.index.table.numbers
+    return (Item(records, records.values.instance(numbers[row])) for row in records.rows_where(is_wanted))
 
 
 def _placing(origin: Item, target: Item) -> Iterator[Transform]:

@@ -87,9 +87,8 @@ def _application(data: Dataset, limits: Limits) -> Starlette:
     ]
     app = Starlette(routes=routes, exception_handlers={RefusalError: _refused, HTTPException: _refused})
     app.state.data, app.state.runner = data, Runner(data.path, limits)
-    app.state.querying = anyio.CapacityLimiter(
-        _WAITING_QUERIES
-    )  # threads of their own, so that pages never wait for them
+    # Queries wait in threads of their own, so that pages never wait for them.
+    app.state.querying = anyio.CapacityLimiter(_WAITING_QUERIES)
     return app
 
 

@@ -1,7 +1,7 @@
 """One request for a page, and what the templates need to show terms, tables and long lists."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from stepgraph.arm import questions
+from stepgraph.mim.header import base_of
 from stepgraph.rdf import results
 from stepgraph.rdf.grouping import usual_case
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, local_name, prefixed
@@ -57,16 +58,15 @@ class Visit:
     def ask(self, name: str, **parameters: str) -> Table:
         return self.data.ask(name, self.lang, **parameters)
 
-    def listing(self, name: str, **parameters: str) -> Listing:
+    def listing(self, name: str) -> Listing:
         """A page of an answer, without the columns that are empty throughout."""
-        table = self.ask(name, **parameters)
+        table = self.ask(name)
         kept = [k for k, _ in enumerate(table.columns) if any(results.cell(row[k]).strip() for row in table.rows)]
         if kept and name in questions.stored() and isinstance(table.rows[0][kept[-1]], ox.NamedNode):
             kept.insert(0, kept.pop())  # a terminal has the IRI last, and a page the link first
         page = self.page(table.rows, name)
         rows = [[row[k] for k in kept] for row in page.items]
-        shown = Page(rows, page.first, page.total, page.earlier, page.later)
-        return Listing([table.columns[k] for k in kept], shown, dataset.question(name).if_empty)
+        return Listing([table.columns[k] for k in kept], replace(page, items=rows), dataset.question(name).if_empty)
 
     def page(self, items: Sequence[Any], key: str = "list") -> Page:
         field, last = f"{key}-page", max(1, -(-len(items) // PAGE_SIZE))
@@ -126,7 +126,7 @@ class Visit:
     def short(self, node: Any) -> str:
         """`#12` for an instance."""
         file = self.data.file_of(node)
-        rest: str = node.value.removeprefix(file.graph.removesuffix("file")) if file else node.value
+        rest: str = node.value.removeprefix(base_of(file.graph)) if file else node.value
         if isinstance(node, ox.BlankNode):
             return "unnamed"
         return "#" + rest[1:].replace("-i", " on #") if rest != node.value and rest[1:2].isdigit() else rest

@@ -37,8 +37,7 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
                 restored = restoring.restored(graph.triples, options.schema)
             except WritingError as error:
                 raise WritingError(error.message, file=graph.name) from None
-            options = replace(options, schema=restored.schema.dictionary if options.schema else None, encoding=None)
-            target = Target.of(restored.text.encode(), graph.name, restored.base, options)
+            target = Target.of(restored.text.encode(), graph.name, restored.base, replace(options, encoding=None))
             triples += restored.rest
             facts.append(graph)
         case _:

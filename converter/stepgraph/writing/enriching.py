@@ -43,8 +43,7 @@ def enriched(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes
 def _context_of(target: Target) -> list[Node]:
     """The records that the reverse queries look for."""
     records, wanted, dictionary = target.records, reverse.entities_read(), target.source.dictionary
-    kinds = {kind for kind, layout in enumerate(records.layouts) if not wanted.isdisjoint(layout.classes)}
-    rows = records.file.index.table.rows_of(kinds)
+    rows = records.rows_where(lambda layout: not wanted.isdisjoint(layout.classes))
     nodes = [records.node(row).add(RDF.type, *records.layout(row).classes) for row in rows]
     return [Node(WORK.file).add(SG.schema, catalog.name_for(dictionary) if dictionary else ""), *nodes]
 

@@ -93,13 +93,8 @@ class NewRecords:
 
     def _existing(self) -> dict[str, int]:
         records = self._target.records
-        table = records.file.index.table
-        kinds = {
-            kind
-            for kind, each in enumerate(records.layouts)
-            if [p.entity in self._entities for p in each.parts] == [True]
-        }
-        parsed = ((records.file.parts(row), table.numbers[row]) for row in table.rows_of(kinds))
+        rows = records.rows_where(lambda layout: len(layout.parts) == 1 and layout.parts[0].entity in self._entities)
+        parsed = ((records.file.parts(row), records.file.index.table.numbers[row]) for row in rows)
         return {record_text(parts): number for parts, number in reversed(list(parsed)) if parts}
 
     def _text(self, subject: Subject) -> str:

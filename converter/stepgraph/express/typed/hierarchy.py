@@ -26,11 +26,16 @@ class Declared(NamedTuple):
     inverts: str | None
 
     @property
+    def users(self) -> tuple[int, int | None]:
+        """How many instances an inverse attribute must have, and may have."""
+        return self.type.sizes if isinstance(self.type, Aggregate) else (1, 1)
+
+    @property
     def requirement(self) -> str:
         """For a message."""
         if self.kind != "inverse":
             return f"{self.name} must be {'unset or ' * self.optional}of the type {self.type}"
-        lower, upper = self.type.sizes if isinstance(self.type, Aggregate) else (1, 1)
+        lower, upper = self.users
         count = (
             f"at least {lower}" if upper is None else f"exactly {lower}" if lower == upper else f"{lower} to {upper}"
         )
@@ -72,6 +77,15 @@ class Hierarchy:
         qualifier, _, name = (inverse.inverts or "").rpartition(".")
         role = self.role(qualifier or str(source), name)
         return role and Choice(str(source), role.member)
+
+    def inverted_by(self, inverse: Member) -> Choice | None:
+        declared = self.find(inverse.entity, inverse.name)
+        return declared and self.inverted(declared)
+
+    def covers(self, entity: str) -> list[list[str]]:
+        """Groups of subtypes, of each of which an instance must have one: by TOTAL_OVER, and if it is abstract."""
+        facts = self.dictionary.facts_of(entity)
+        return [*facts.get("total_over", ()), *([self.subtypes.get(entity, [])] if "abstract" in facts else [])]
 
     def derivers(self, member: Member, known: Iterable[str] = ()) -> tuple[str, ...]:
         """Those that an instance of all the known entities can also be."""

@@ -288,3 +288,6 @@ class Check:
     text: str
     culprits: Expression | None = None
     """The instances to blame, for a check on the whole file."""
+
+
+EMPTY_BAG = Aggregation("BAG", ())

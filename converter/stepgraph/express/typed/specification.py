@@ -19,7 +19,6 @@ class Specification:
         self.hierarchy = Hierarchy(dictionary)
         self.folder = Folder(self.hierarchy)
         self.resolver = Resolver(self.hierarchy, self)
-        self.has_rules = dictionary.bodies is not None
         self.declaration = cache(self._declaration)
         self.routine = cache(self._routine)
         self._bodies = dictionary.bodies or {}

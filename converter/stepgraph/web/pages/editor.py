@@ -33,12 +33,7 @@ def page(visit: Visit) -> Response:
         error = "Only the answer of a SELECT can be had as CSV." if refusal.status == 406 else refusal.message
     else:
         if isinstance(answer, Table):
-            if_empty = re.search(r"^# If empty: (.*)", text, re.MULTILINE)
-            listing = Listing(
-                answer.columns,
-                visit.page(answer.rows, "answer"),
-                if_empty[1] if if_empty else "The query has no answers.",
-            )
+            listing = Listing(answer.columns, visit.page(answer.rows, "answer"), questions.with_comments(text).if_empty)
         else:
             plain = str(answer).lower() if isinstance(answer, bool) else media.graph_text(answer, media.TURTLE)
     return visit.render(

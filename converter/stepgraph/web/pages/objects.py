@@ -13,7 +13,7 @@ from stepgraph.mim.instances import Instances
 from stepgraph.part21.values import references_in
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import RDF
-from stepgraph.rdf.store import triples_of
+from stepgraph.rdf.store import triples_of, with_blank_nodes
 from stepgraph.rdf.terms import Section
 from stepgraph.web import knowledge, media
 from stepgraph.web.media import RefusalError
@@ -43,7 +43,7 @@ def page(visit: Visit) -> Response:
         raise RefusalError(404, f"There is no object {node}.")
     accept = _FORMATS.get(visit.fields.get("format", "")) or visit.request.headers.get("accept", "")
     if (media_type := media.negotiated(accept, [media.HTML, *media.GRAPHS])) != media.HTML:
-        return Response(media.graph_text(_with_blank_nodes(triples, store), media_type), media_type=media_type)
+        return Response(media.graph_text(with_blank_nodes(triples, store), media_type), media_type=media_type)
     attributes = defaultdict(list)
     for _, predicate, value in sorted(
         (each for each in triples if each.subject == node), key=lambda each: natural(str(each))
@@ -81,15 +81,6 @@ def search(visit: Visit) -> Response:
             source = visit.data.source(file)
             found += [ox.NamedNode(iri)] if source.place_of(iri := f"{source.base}i{int(text[1:])}") else []
     return visit.render("search", text=text, page=visit.page(found))
-
-
-def _with_blank_nodes(triples: list[Any], store: ox.Store) -> list[Any]:
-    whole, seen = list(triples), set()
-    for each in whole:
-        if isinstance(each.object, ox.BlankNode) and each.object not in seen:
-            seen.add(each.object)
-            whole += (quad.triple for quad in store.quads_for_pattern(each.object, None, None))
-    return whole
 
 
 def _pieces(visit: Visit, records: Instances, row: int) -> list[tuple[str, str | None]]:

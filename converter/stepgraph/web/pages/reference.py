@@ -8,6 +8,7 @@ from starlette.responses import Response
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import RDF, local_name
+from stepgraph.rdf.store import with_blank_nodes
 from stepgraph.web import knowledge, media
 from stepgraph.web.media import RefusalError
 from stepgraph.web.pages import files
@@ -54,13 +55,8 @@ def one_rule(visit: Visit) -> Response:
     found = [each for each in files.found_in(visit.data.files.values()) if each[1].rule == name]
     if not (row := knowledge.rules().get(name)) and not found and not pending:
         raise RefusalError(404, "There is no such rule.")
-    triples = list(knowledge.ontology().quads_for_pattern(row[0], None, None)) if row else []
-    for each in triples:
-        triples += (
-            knowledge.ontology().quads_for_pattern(each.object, None, None)
-            if isinstance(each.object, ox.BlankNode)
-            else ()
-        )
+    shapes = knowledge.ontology()
+    triples = with_blank_nodes(shapes.quads_for_pattern(row[0], None, None), shapes) if row else []
     shape = media.graph_text(triples, media.TURTLE).partition("\n\n")[2].strip()
     page = visit.page(found)
     return visit.render(
