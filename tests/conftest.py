@@ -21,12 +21,16 @@ collect_ignore = ["fuzz.py"]
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_folders(tmp_path_factory):
-    """No test sees or changes the user's schemas and cache. The workers of one run share a cache."""
+def _own_settings(tmp_path_factory):
+    """No test sees or changes the user's schemas and cache, and no bug is turned into a message.
+
+    The workers of one run share a cache.
+    """
     base = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STEPGRAPH_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
         patch.setenv("STEPGRAPH_SCHEMAS", str(base / "schemas"))
+        patch.setenv("STEPGRAPH_DEBUG", "1")
         yield
 
 

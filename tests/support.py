@@ -8,11 +8,13 @@ import sys
 import time
 from pathlib import Path
 
+import pyoxigraph as ox
 import pytest
 import rdflib
 
 import stepgraph
-from stepgraph.rdf.namespaces import PREFIXES
+from stepgraph.rdf import vocabulary
+from stepgraph.rdf.namespaces import PREFIXES, local_name
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -37,6 +39,17 @@ needs_shared = pytest.mark.skipif(
 def expected(folder):
     path = folder / "expected.json"
     return json.loads(path.read_bytes()) if path.exists() else {}
+
+
+def readable_forms():
+    """The expected results of the files in forms/ that are not refused."""
+    return {name: case for name, case in expected(TESTS / "forms").items() if "refused" not in case}
+
+
+def curated_rules():
+    """The names of the rules that the bundled shapes check."""
+    shapes = ox.parse(vocabulary.as_one_file(vocabulary.SHAPES, vocabulary.ADVICE), ox.RdfFormat.TURTLE)
+    return {local_name(quad.subject.value) for quad in shapes if quad.predicate.value == str(SH.targetClass)}
 
 
 def wait_for(condition, seconds=120):

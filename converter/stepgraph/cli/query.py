@@ -14,7 +14,7 @@ from stepgraph.collection.batch import Batch
 from stepgraph.collection.tasks import Convert
 from stepgraph.errors import UsageError
 from stepgraph.inputs import Level
-from stepgraph.mim.header import base_of
+from stepgraph.mim.iris import base_of_file
 from stepgraph.rdf import sparql
 from stepgraph.rdf.formats import Format
 from stepgraph.rdf.store import load_text
@@ -86,7 +86,7 @@ def _in_memory(batch: Batch, task: Convert) -> tuple[ox.Store, str | None]:
     for section in batch.sections(task, only or outcomes):
         load_text(graphs, task.writer().joined([section]))
     batches.show_link_findings(batch.linked(), batch)
-    return graphs, base_of(only[0].graph) if only else None
+    return graphs, base_of_file(only[0].graph) if only else None
 
 
 def _parameters(pairs: tuple[str, ...]) -> dict[str, str]:

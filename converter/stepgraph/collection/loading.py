@@ -14,7 +14,7 @@ from stepgraph.collection.batch import Batch
 from stepgraph.collection.persistent import PersistentStore
 from stepgraph.collection.tasks import Convert, Outcome
 from stepgraph.errors import StepgraphError
-from stepgraph.mim.header import file_iri
+from stepgraph.mim.iris import file_iri
 
 if TYPE_CHECKING:
     from stepgraph.collection.endpoint import Endpoint

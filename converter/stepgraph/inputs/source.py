@@ -12,8 +12,8 @@ from stepgraph.arm import links
 from stepgraph.errors import UsageError
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
-from stepgraph.mim.header import file_iri
 from stepgraph.mim.instances import Instances
+from stepgraph.mim.iris import file_iri
 from stepgraph.rdf import lines
 from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context

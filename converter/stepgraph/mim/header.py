@@ -4,9 +4,10 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from stepgraph.mim.instances import Instances
+from stepgraph.mim.iris import file_iri
 from stepgraph.part21.values import Part, Value
 from stepgraph.rdf.namespaces import RDF, SG
-from stepgraph.rdf.terms import IRI, Node, Term
+from stepgraph.rdf.terms import Node, Term
 
 # ISO 10303-21, 8.2.2 to 8.2.4
 _FIELDS = {
@@ -22,14 +23,6 @@ _FIELDS = {
     ),
     "file_schema": ("declared_schema",),
 }
-
-
-def file_iri(base: str) -> IRI:
-    return IRI(base + "file")
-
-
-def base_of(file: str) -> str:
-    return file.removesuffix("file")
 
 
 def summary(instances: Instances, sha256: str) -> Node:

@@ -11,7 +11,7 @@ import pyoxigraph as ox
 from stepgraph.errors import WritingError
 from stepgraph.express import catalog, copies
 from stepgraph.express.dictionary import Dictionary
-from stepgraph.mim.header import base_of
+from stepgraph.mim.iris import base_of_file
 from stepgraph.mim.records import Records, Subject, by_subject
 from stepgraph.mim.schema import Schema
 from stepgraph.part21.values import Part
@@ -68,7 +68,7 @@ class _Restorer:
         stems = Counter(
             found[1] for each in self._graph if isinstance(each, IRI) and (found := _INSTANCE.fullmatch(each))
         )
-        self._base = base_of(files[0]) if files else max(stems, key=stems.__getitem__, default="urn:stepgraph:")
+        self._base = base_of_file(files[0]) if files else max(stems, key=stems.__getitem__, default="urn:stepgraph:")
         self._schema = self._schema_of(requested)
         self._records = Records(self._graph, self._schema, self._number_of)
         instances = sorted(filter(self._records.is_instance, self._graph), key=natural)

@@ -6,7 +6,7 @@ import pyoxigraph as ox
 
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Source
-from stepgraph.mim.header import file_iri
+from stepgraph.mim.iris import file_iri
 from stepgraph.rdf.grouping import natural, value_of
 from stepgraph.rdf.namespaces import RDF, RULE, SG, SH, local_name
 from stepgraph.rdf.terms import IRI, Literal, Node

@@ -21,7 +21,7 @@ from stepgraph.express.catalog import BUNDLED, bundled
 from stepgraph.findings import Finding
 from stepgraph.inputs import ReadOptions, Source, open_source, source_of
 from stepgraph.inputs.step import StepSource
-from stepgraph.mim.header import base_of, file_iri
+from stepgraph.mim.iris import base_of_file, file_iri
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.sparql import Table
 from stepgraph.rdf.store import TextStream, objects
@@ -76,7 +76,7 @@ class Dataset:
             if source.iri == file.graph and (not isinstance(source, StepSource) or source.sha256 in checksums):
                 return source
         text = self.store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=ox.NamedNode(file.graph))
-        return source_of(text or b"", file.name, ReadOptions(base_of(file.graph)))
+        return source_of(text or b"", file.name, ReadOptions(base_of_file(file.graph)))
 
     def _check_all(self) -> None:
         for file in self.files.values():
@@ -134,7 +134,7 @@ def of_store(path: Path) -> Iterator[Dataset]:
         files = []
         for name, graph in names.items():
             schema = next((each.value for each in objects(store, ox.NamedNode(graph), SG.schema)), None)
-            options = ReadOptions(base_of(graph), bundled(schema) if schema in BUNDLED else None)
+            options = ReadOptions(base_of_file(graph), bundled(schema) if schema in BUNDLED else None)
             files.append(File(name, graph, partial(_reopened, name, options), links.findings.get(graph, [])))
         yield Dataset(path, store, files)
 

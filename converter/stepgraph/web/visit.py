@@ -13,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from stepgraph.arm import questions
-from stepgraph.mim.header import base_of
+from stepgraph.mim.iris import base_of_file
 from stepgraph.rdf import results
 from stepgraph.rdf.grouping import usual_case
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, local_name, prefixed
@@ -126,7 +126,7 @@ class Visit:
     def short(self, node: Any) -> str:
         """`#12` for an instance."""
         file = self.data.file_of(node)
-        rest: str = node.value.removeprefix(base_of(file.graph)) if file else node.value
+        rest: str = node.value.removeprefix(base_of_file(file.graph)) if file else node.value
         if isinstance(node, ox.BlankNode):
             return "unnamed"
         return "#" + rest[1:].replace("-i", " on #") if rest != node.value and rest[1:2].isdigit() else rest

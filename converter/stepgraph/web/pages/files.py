@@ -10,7 +10,7 @@ import pyoxigraph as ox
 from starlette.responses import Response
 
 from stepgraph.findings import Finding, Severity
-from stepgraph.mim.header import base_of
+from stepgraph.mim.iris import base_of_file
 from stepgraph.web import knowledge, media
 from stepgraph.web.dataset import File
 from stepgraph.web.media import RefusalError
@@ -67,7 +67,7 @@ def found_in(files: Iterable[File]) -> list[tuple[File, Finding]]:
 
 def shown(visit: Visit, found: Iterable[tuple[File, Finding]]) -> list[Shown]:
     def node_of(file: File, finding: Finding) -> Any:
-        iri = finding.node or (finding.instance is not None and f"{base_of(file.graph)}i{finding.instance}")
+        iri = finding.node or (finding.instance is not None and f"{base_of_file(file.graph)}i{finding.instance}")
         return ox.NamedNode(iri) if iri and not iri.startswith("_:") else None
 
     return [

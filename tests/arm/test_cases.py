@@ -1,16 +1,14 @@
 """Runs the cases in cases/*.toml; cases/README.md describes them."""
 
-import tomllib
-
 import pytest
 
+from case_files import CASES
 from stepgraph.rdf.namespaces import PREFIXES
 from stepgraph.rdf.results import cell
 from stepgraph.rdf.store import oxigraph_term
 from support import (
     AP242,
     BASE,
-    TESTS,
     assert_says,
     instances_by_rule,
     read_back,
@@ -19,14 +17,6 @@ from support import (
     turtle,
     turtle_text,
 )
-
-FILES = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted((TESTS / "cases").glob("*.toml"))}
-CASES = {
-    f"{stem}: {name}": case | {"prelude": cases.get("prelude", "")}
-    for stem, cases in FILES.items()
-    for name, case in cases.items()
-    if name != "prelude"
-}
 
 
 def model_of(case, folder):

@@ -24,15 +24,15 @@ from support import (
     exported,
     needs_shared,
     read_text,
+    readable_forms,
     step_text,
     turtle,
     turtle_text,
 )
-from test_forms import READ
 
-WRITING = tomllib.loads((TESTS / "writing.toml").read_text("utf-8"))
+WRITING = tomllib.loads((TESTS / "writing" / "writing.toml").read_text("utf-8"))
 CONFORMANCE = TESTS / "conformance"
-FORMS = [*(TESTS / "forms" / name for name in READ), *sorted(CONFORMANCE.glob("*/valid.stp"))]
+FORMS = [*(TESTS / "forms" / name for name in readable_forms()), *sorted(CONFORMANCE.glob("*/valid.stp"))]
 SOLIDS = ["as1-oc-214.stp", "nist-ctc01-242e1.stp", "io1-cm-214.stp", "sw-cp1251.stp"]
 
 

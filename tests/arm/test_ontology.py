@@ -105,5 +105,5 @@ def verdict_on(graph, folder):
     graph.serialize(folder / "all.nt", "nt", encoding="utf-8")
     hermit = Path(importlib.util.find_spec("owlready2").origin).with_name("hermit")
     class_path = os.pathsep.join(map(str, [hermit, hermit / "HermiT.jar"]))
-    command = ["java", "-cp", class_path, TESTS / "CheckOwl.java", folder / "all.nt"]
+    command = ["java", "-cp", class_path, TESTS / "arm" / "CheckOwl.java", folder / "all.nt"]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -6,11 +6,11 @@ import pyoxigraph as ox
 import pytest
 
 import stepgraph
+from case_files import CASES
 from stepgraph.rdf import sparql, vocabulary
 from stepgraph.rdf.namespaces import ARM, RDF, local_name
 from stepgraph.validation import shacl
 from support import TESTS, VALID, expected
-from test_cases import CASES
 
 FAULTY = sorted(TESTS.glob("conformance/*/*.stp"))
 TYPE = ox.NamedNode(RDF.type)

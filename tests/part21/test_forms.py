@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from support import TESTS, expected
+from support import TESTS, expected, readable_forms
 
 FOLDER = TESTS / "forms"
-READ = {name: case for name, case in expected(FOLDER).items() if "refused" not in case}
+READ = readable_forms()
 REFUSALS = {
     "truncated.stp": ":10: the file ends inside an instance",
     "empty.stp": "the file is empty",

@@ -16,8 +16,17 @@ from stepgraph.express.typed.specification import Specification
 from stepgraph.rdf import sparql
 from stepgraph.rdf.namespaces import local_name
 from stepgraph.validation import shacl
-from support import CORPUS, EXAMPLES, SHARED, TESTS, instances_by_rule, needs_shared, read_text, step_text
-from test_shapes import RULES
+from support import (
+    CORPUS,
+    EXAMPLES,
+    SHARED,
+    TESTS,
+    curated_rules,
+    instances_by_rule,
+    needs_shared,
+    read_text,
+    step_text,
+)
 
 pytestmark = [needs_shared, pytest.mark.usefixtures("protocols")]
 
@@ -105,7 +114,7 @@ def test_the_engines_agree_on_the_conformance_files():
         evaluated, shaped = by_both_engines(model)
         assert evaluated == shaped, path
         curated = instances_by_rule(model.validate().findings)
-        twins = {rule for rule in RULES if re.fullmatch(r"[a-z_]+\.WR\d", rule)}
+        twins = {rule for rule in curated_rules() if re.fullmatch(r"[a-z_]+\.WR\d", rule)}
         evaluated = instances_by_rule(model.validate(level="mim").findings)
         assert {rule: curated.get(rule) for rule in twins} == {rule: evaluated.get(rule) for rule in twins}, path
 
@@ -116,7 +125,7 @@ def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
     turtle = compiled(catalog.find(str(LIBRARY / "modules" / module / "arm.exp"), LIBRARY)).turtle
     shapes = shacl.Shapes(ox.parse(turtle, ox.RdfFormat.TURTLE))
     targeted = sparql.select(shapes.store, "SELECT ?shape { ?shape sh:targetClass [] }")
-    twins = {rule for rule in RULES if rule.startswith(MODULES[module])} & {
+    twins = {rule for rule in curated_rules() if rule.startswith(MODULES[module])} & {
         local_name(each.value) for [each] in targeted
     }
     twins.discard("Assigned_document_property.described_element")  # the curated shapes leave its type to WR1
