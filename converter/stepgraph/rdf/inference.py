@@ -1,9 +1,12 @@
-"""The OWL 2 RL consequences of the ontology, through owlrl."""
+"""The OWL 2 RL consequences of an ontology for some data, through owlrl.
+
+The names of rules and the numbers of tables are those of OWL 2 Profiles, 4.3.
+"""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import owlrl
 import pyoxigraph as ox
@@ -12,65 +15,172 @@ from owlrl.Namespaces import ERRNS
 
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import OWL, PREFIXES, RDF, RDFS, XSD
+from stepgraph.rdf.oxigraph import Statement, Term
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
 
-_BUILT_IN = tuple(map(str, (OWL, RDF, RDFS, XSD)))
+_Triple = tuple[rdflib.term.Node, rdflib.term.Node, rdflib.term.Node]
+
+_BUILT_IN_NAMESPACES = (str(OWL), str(RDF), str(RDFS), str(XSD))
+_PROSE_PREDICATES = (RDFS.label, PREFIXES["skos"], PREFIXES["dcterms"])
+_COUNTING_PREDICATES = frozenset({OWL.cardinality, OWL.minCardinality})
+_RESTRICTION_PREDICATES = frozenset({RDF.type, OWL.onProperty})
+
+_TYPE = rdflib.RDF.type
+_SAME_AS = rdflib.OWL.sameAs
+_SCHEMA_PREDICATES = frozenset(
+    {
+        rdflib.RDFS.subClassOf,
+        rdflib.RDFS.subPropertyOf,
+        rdflib.RDFS.domain,
+        rdflib.RDFS.range,
+        rdflib.OWL.equivalentClass,
+        rdflib.OWL.equivalentProperty,
+    }
+)
+"""The predicates of the conclusions of table 9."""
+
+_DECLARATIONS = frozenset(
+    {
+        rdflib.OWL.Class,
+        rdflib.OWL.Restriction,
+        rdflib.OWL.ObjectProperty,
+        rdflib.OWL.DatatypeProperty,
+        rdflib.OWL.AnnotationProperty,
+        rdflib.OWL.NamedIndividual,
+        rdflib.OWL.onProperty,
+    }
+)
+"""The types and predicates of OWL from which no rule of tables 4 to 7 starts."""
+
+_ABOUT_MEMBERS = frozenset({rdflib.RDFS.subClassOf, rdflib.OWL.allValuesFrom, rdflib.OWL.maxCardinality})
+"""The predicates of the axioms that act only on the members of their subject (cax-sco, cls-avf, cls-maxc)."""
+
 # owlrl holds zero, and the smallest numbers, to be outside xsd:double.
-_SOUND_DOUBLE = re.compile(r"Lexical value of the literal '-?[0-9.]+(?:e[-+]?[0-9]+)?' does not match .*#double\)")
+_FALSE_ALARM = re.compile(r"Lexical value of the literal '-?[0-9.]+(?:e[-+]?[0-9]+)?' does not match .*#double\)")
 
 
 @dataclass(frozen=True, slots=True)
 class Consequences:
+    """The triples that follow from some data, and a message for each way in which it contradicts the ontology."""
+
     triples: list[ox.Quad]
     contradictions: list[str]
 
 
-class _InstanceRules(owlrl.OWLRL_Semantics):  # type: ignore[misc]
-    """OWL 2 RL without the rules that take most of the time and say nothing new about an object.
+def consequences(data: Iterable[ox.Quad], ontology: Iterable[Statement] | None = None) -> Consequences:
+    """Infer what follows about the resources of the data and is not stated, less what holds for anything at all.
 
-    Those are eq-ref, and table 9 of the profile, whose conclusions are about the ontology itself.
+    `ontology` is the triples of the ontology with its alignments, by default the bundled ones. Its terms are the IRIs
+    that it describes, in whatever namespace, and nothing is reported about them.
+    """
+    if ontology is None:
+        ontology = vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.ALIGNMENTS)
+    ontology_triples = list(ontology)
+    data_triples = list(data)
+
+    graph = rdflib_graph([*_axioms(ontology_triples), *data_triples])
+    stated = set(graph)
+    owlrl.DeductiveClosure(_InstanceRules).expand(graph)
+
+    terms = {triple.subject for triple in ontology_triples}
+    resources = _resources(data_triples) - terms
+    inferred = (ox.Quad(*map(oxigraph_term, triple)) for triple in set(graph) - stated if _is_legal_rdf(triple))
+    messages = sorted(map(str, graph.objects(None, ERRNS.error)))
+    return Consequences(
+        triples=[triple for triple in inferred if _is_informative(triple, resources)],
+        contradictions=[message for message in messages if not _FALSE_ALARM.match(message)],
+    )
+
+
+class _InstanceRules(owlrl.OWLRL_Semantics):  # type: ignore[misc]
+    """OWL 2 RL without the conclusions that take most of the time and say nothing new about an object.
+
+    Those are eq-ref's, that each thing is the same as itself, and table 9's, which are about the ontology. owlrl cannot
+    leave a rule out, so they are turned away before they reach the graph, where every later cycle would work on them.
     """
 
-    def rules(self, triple: tuple[Any, Any, Any], cycle: int) -> None:
-        self._properties(triple, cycle)
-        self._classes(triple, cycle)
-        self._class_axioms(triple, cycle)
-        if triple[1] == rdflib.OWL.sameAs:
-            self._equality(triple, cycle)
+    _premise: _Triple | None = None
+    """The triple to which the rules are being applied."""
+
+    def rules(self, triple: _Triple, cycle: int) -> None:
+        """Apply the rules to an axiom. Each rule but eq-ref starts from one, and looks up the data by itself."""
+        if not _is_axiom(triple):
+            return
+        subject, predicate, _ = triple
+        if predicate in _ABOUT_MEMBERS and (None, _TYPE, subject) not in self.graph:
+            return  # most classes have no member, and table 9 would still compare them with all the others
+        self._premise = triple
+        # In cycle 1 owlrl lists the blank nodes, in quadratic time, only to remove the triples that have one for a
+        # predicate. `_is_legal_rdf` does that here.
+        super().rules(triple, cycle + 1)
+
+    def store_triple(self, triple: _Triple) -> None:
+        if self._premise is None or not _is_idle(triple, self._premise):
+            super().store_triple(triple)
 
 
-def consequences(data: Iterable[ox.Quad]) -> Consequences:
-    """What follows about the objects of the data and is not stated, less what holds for anything at all."""
-    stated = list(data)
-    graph = rdflib_graph([*_axioms(), *stated])
-    known = set(graph)
-    owlrl.DeductiveClosure(_InstanceRules).expand(graph)
-    objects = {term for quad in stated for term in (quad.subject, quad.object) if not isinstance(term, ox.Literal)}
-    found = []
-    for triple in set(graph) - known:
-        if isinstance(triple[0], rdflib.Literal) or not isinstance(triple[1], rdflib.URIRef):
-            continue
-        quad = ox.Quad(*map(oxigraph_term, triple))
-        if quad.subject in objects and not _is_trivial(quad, objects):
-            found.append(quad)
-    errors = sorted(map(str, graph.objects(None, ERRNS.error)))
-    return Consequences(found, [each for each in errors if not _SOUND_DOUBLE.match(each)])
+def _is_axiom(triple: _Triple) -> bool:
+    """Whether a triple is stated in the vocabulary that the rules interpret, and is more than a declaration."""
+    _, predicate, value = triple
+    keyword = value if predicate == _TYPE else predicate
+    if str(keyword) in OWL:
+        return keyword not in _DECLARATIONS
+    return keyword in _SCHEMA_PREDICATES
 
 
-def _is_trivial(quad: Any, objects: set[Any]) -> bool:
-    if quad.subject.value in vocabulary.terms():
-        return True
-    if isinstance(quad.object, ox.BlankNode) and quad.object not in objects:
-        return True  # a restriction or a union, which has no name to be asked by
-    if quad.predicate.value == RDF.type:
-        return bool(quad.object.value.startswith(_BUILT_IN))
-    return bool(quad.predicate.value == OWL.sameAs and quad.subject == quad.object)
+def _is_idle(conclusion: _Triple, premise: _Triple) -> bool:
+    """Whether a conclusion was drawn by eq-ref or by a rule of table 9."""
+    subject, predicate, value = conclusion
+    premise_subject, premise_predicate, premise_value = premise
+    if premise_predicate == _SAME_AS:  # table 4 copies triples of any kind between equals
+        return False
+    if predicate in _SCHEMA_PREDICATES:
+        # An axiom about the predicate itself, such as `:kindOf rdfs:subPropertyOf rdfs:subClassOf`, acts by table 5.
+        return predicate not in (premise_subject, premise_value)
+    return predicate == _SAME_AS and subject == value
 
 
-def _axioms() -> list[ox.Quad]:
-    """The ontology without its prose and without the restrictions that OWL 2 RL has no rule for."""
-    triples = vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.ALIGNMENTS)
-    prose = (RDFS.label, PREFIXES["skos"], PREFIXES["dcterms"])
-    idle = {each.subject for each in triples if each.predicate.value in (OWL.cardinality, OWL.minCardinality)}
-    kept = (each for each in triples if each.subject not in idle and each.object not in idle)
-    return [each for each in kept if not each.predicate.value.startswith(prose)]
+def _axioms(ontology: Sequence[Statement]) -> list[Statement]:
+    """The ontology without its prose, and without the restrictions that OWL 2 RL has no rule for."""
+    restrictions = _restrictions_without_rule(ontology)
+    axioms = []
+    for triple in ontology:
+        predicate = triple.predicate.value
+        is_prose = isinstance(triple.object, ox.Literal) and predicate.startswith(_PROSE_PREDICATES)
+        # A restriction stays in a list: an intersection that lacked a member would admit too much.
+        is_superclass = predicate == RDFS.subClassOf and triple.object in restrictions
+        if not (is_prose or is_superclass or triple.subject in restrictions):
+            axioms.append(triple)
+    return axioms
+
+
+def _restrictions_without_rule(ontology: Sequence[Statement]) -> set[ox.BlankNode]:
+    """The anonymous restrictions that state only an exact or a least number of values."""
+    predicates_of: defaultdict[ox.BlankNode, set[str]] = defaultdict(set)
+    for triple in ontology:
+        if isinstance(triple.subject, ox.BlankNode) and triple.predicate.value not in _RESTRICTION_PREDICATES:
+            predicates_of[triple.subject].add(triple.predicate.value)
+    return {node for node, predicates in predicates_of.items() if predicates <= _COUNTING_PREDICATES}
+
+
+def _resources(triples: Iterable[Statement]) -> set[Term]:
+    """The subjects and objects of the triples, less the literals."""
+    terms = (term for triple in triples for term in (triple.subject, triple.object))
+    return {term for term in terms if not isinstance(term, ox.Literal)}
+
+
+def _is_legal_rdf(triple: _Triple) -> bool:
+    """Whether RDF can hold a triple. The rules also put literals in place of subjects, and anything as a predicate."""
+    subject, predicate, _ = triple
+    return not isinstance(subject, rdflib.Literal) and isinstance(predicate, rdflib.URIRef)
+
+
+def _is_informative(triple: ox.Quad, resources: set[Term]) -> bool:
+    """Whether a triple says something about one of the data's resources that does not hold for anything at all."""
+    if triple.subject not in resources:
+        return False
+    if isinstance(triple.object, ox.BlankNode) and triple.object not in resources:
+        return False  # a restriction or a union, which has no name to be asked by
+    if triple.predicate.value == RDF.type and isinstance(triple.object, ox.NamedNode):
+        return not triple.object.value.startswith(_BUILT_IN_NAMESPACES)
+    return not (triple.predicate.value == OWL.sameAs and triple.subject == triple.object)
