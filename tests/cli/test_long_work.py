@@ -51,8 +51,9 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_ends_a_runaway_query():
         process.kill()
 
 
-def test_a_pipe_gets_no_bar_and_may_close(large):
-    process = subprocess.Popen([*COMMAND, "export", large], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+@pytest.mark.parametrize("more", [[], [PUMP, "--jobs", "2"]], ids=["one", "pool"])
+def test_a_pipe_gets_no_bar_and_may_close(more, large):
+    process = subprocess.Popen([*COMMAND, "export", large, *more], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     assert process.stdout.readline().startswith(b"@prefix")
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == (b"", 141)

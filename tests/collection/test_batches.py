@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -82,9 +83,38 @@ def die_on_b(item):
     return Outcome(item.name)
 
 
+def die_once_on_b(marker, item):
+    if item.name == "b" and not marker.exists():
+        marker.touch()
+        die_on_b(item)
+    return Outcome(item.name)
+
+
+def succeed(item):
+    return Outcome(item.name)
+
+
 def test_a_file_that_kills_its_worker_fails_alone():
-    outcomes = Workers(2).map(die_on_b, (Item(name, 0) for name in "abcdefgh"), 8)
-    assert [(each.name, each.error is None) for each in outcomes] == [(name, name != "b") for name in "abcdefgh"]
+    outcomes = list(Workers(2).map(die_on_b, (Item(name, 0) for name in "abcdefgh"), 8))
+    assert [outcome.name for outcome in outcomes] == list("abcdefgh")
+    assert [str(outcome.error) for outcome in outcomes if outcome.error] == [
+        "b: the process that worked on this file was killed"
+    ]
+
+
+def test_a_file_whose_worker_is_killed_once_is_tried_again(tmp_path):
+    work = partial(die_once_on_b, tmp_path / "died")
+    outcomes = Workers(2).map(work, (Item(name, 0) for name in "abc"), 3)
+    assert [(outcome.name, outcome.error) for outcome in outcomes] == [("a", None), ("b", None), ("c", None)]
+    assert (tmp_path / "died").exists()
+
+
+def test_workers_take_only_a_few_files_ahead():
+    items = (Item(str(position), position) for position in range(100))
+    outcomes = Workers(2).map(succeed, items, 100)
+    assert next(outcomes).name == "0"
+    outcomes.close()
+    assert next(items).position == 6
 
 
 @pytest.mark.parametrize("format", READERS)

@@ -1,60 +1,88 @@
 """Where tasks run: in this process, in a pool of processes, or on a Dask cluster. Outcomes come in the order given."""
 
 import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from stepgraph.collection.tasks import Item, Outcome
+from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import StepgraphError, UsageError
 
 Work = Callable[[Item], Outcome]
 
 _AHEAD_PER_WORKER = 3
-"""So many files are handed out before the first is done. It bounds the outcomes that wait in memory."""
+"""How many files may be handed out for each worker. It bounds the outcomes that wait in memory for their turn."""
 _CONNECTION_SECONDS = 10
+_FIRST_WORKER_SECONDS = 60
 
 
 @dataclass(frozen=True, slots=True)
 class Workers:
+    """The processes or the cluster that the user has asked for."""
+
     jobs: int = 1
-    """0 stands for one for each core."""
+    """The number of processes; 0 stands for one for each core."""
     scheduler: str | None = None
+    """The address of a Dask scheduler, which takes the place of the processes."""
 
     def map(self, work: Work, items: Iterable[Item], count: int) -> Iterator[Outcome]:
+        """Do the work on each item. `count` is the number of items, so that no more processes start than are needed."""
         if self.scheduler:
-            return _on_cluster(work, iter(items), self.scheduler)
+            return _map_on_cluster(work, items, self.scheduler)
         jobs = min(self.jobs or os.cpu_count() or 1, count)
-        return map(work, items) if jobs <= 1 else _in_pool(work, iter(items), jobs)
+        return map(work, items) if jobs <= 1 else _map_in_processes(work, items, jobs)
 
 
-def _in_pool(work: Work, items: Iterator[Item], jobs: int) -> Iterator[Outcome]:
-    waiting: deque[tuple[Item, Future[Outcome]]] = deque()
-    while True:
-        with _pool(jobs) as pool:
-            try:
-                for _, future in _in_turn(pool, work, items, waiting, jobs):
-                    yield future.result()
+class _LookAhead:
+    """Submits items a bounded way ahead of the caller, and gives each with its future, in their order."""
+
+    def __init__(self, executor: Executor, work: Work, items: Iterable[Item], worker_count: int) -> None:
+        self._executor = executor
+        self._work = work
+        self._items = iter(items)
+        self._limit = _AHEAD_PER_WORKER * worker_count
+        self._submitted: deque[tuple[Item, Future[Outcome]]] = deque()
+
+    def __iter__(self) -> Iterator[tuple[Item, Future[Outcome]]]:
+        while True:
+            for item in islice(self._items, self._limit - len(self._submitted)):
+                self._submitted.append((item, self._executor.submit(self._work, item)))
+            if not self._submitted:
                 return
-            except BrokenExecutor:
-                pass
-        # A worker was killed, most likely for want of memory. Only trying each file alone tells which is to blame.
-        while waiting:
-            item, _ = waiting.popleft()
-            with _pool(1) as pool:
-                try:
-                    yield pool.submit(work, item).result()
-                except BrokenExecutor:
-                    yield _lost(item)
+            yield self._submitted.popleft()
+
+    def wait_until_idle(self) -> None:
+        wait([future for _, future in self._submitted])
 
 
-def _on_cluster(work: Work, items: Iterator[Item], address: str) -> Iterator[Outcome]:
-    """The scheduler itself gives the files of a lost worker to another."""
+def _map_in_processes(work: Work, items: Iterable[Item], jobs: int) -> Iterator[Outcome]:
+    """A file whose process dies is tried once more, alone: the other files may have taken the memory that it lacked."""
+    from stepgraph.processes import ProcessPool, WorkerDiedError
+
+    def work_in_process(item: Item) -> Outcome:
+        return pool.call(partial(work, item))
+
+    def work_alone(item: Item) -> Outcome:
+        look_ahead.wait_until_idle()
+        pool.kill_workers()  # idle ones hold memory too
+        try:
+            return work_in_process(item)
+        except WorkerDiedError:
+            return _killed_outcome(item)
+
+    # The pool is closed first, which ends the calls that the threads wait for.
+    with ThreadPoolExecutor(jobs) as threads, ProcessPool() as pool:
+        look_ahead = _LookAhead(threads, work_in_process, items, jobs)
+        for item, future in look_ahead:
+            yield work_alone(item) if isinstance(future.exception(), WorkerDiedError) else future.result()
+
+
+def _map_on_cluster(work: Work, items: Iterable[Item], address: str) -> Iterator[Outcome]:
+    """The files of a lost worker need no second try here: the scheduler gives them to another."""
     try:
         import distributed
     except ImportError:
@@ -65,58 +93,19 @@ def _on_cluster(work: Work, items: Iterator[Item], address: str) -> Iterator[Out
         raise StepgraphError(f"cannot reach the scheduler {address}: {error}") from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=6 * _CONNECTION_SECONDS)
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError:
             raise StepgraphError(f"the scheduler {address} has no workers") from None
-        threads = sum(client.nthreads().values())
-        for item, future in _in_turn(client.get_executor(pure=False), work, items, deque(), max(1, threads)):
+        thread_count = max(1, sum(client.nthreads().values()))
+        for item, future in _LookAhead(client.get_executor(pure=False), work, items, thread_count):
             try:
                 yield future.result()
             except distributed.KilledWorker:
-                yield _lost(item)
+                yield _killed_outcome(item)
             except Exception as error:
+                raise_if_debugging(error)
                 raise StepgraphError(f"the cluster failed: {error!r}", file=item.name) from None
 
 
-def _in_turn(
-    executor: Executor, work: Work, items: Iterator[Item], waiting: deque[tuple[Item, Future[Outcome]]], workers: int
-) -> Iterator[tuple[Item, Future[Outcome]]]:
-    """An item stays in `waiting` until the caller is done with it."""
-    while True:
-        for item in islice(items, _AHEAD_PER_WORKER * workers - len(waiting)):
-            waiting.append((item, Future()))  # held, in case the executor breaks on taking it
-            waiting[-1] = item, executor.submit(work, item)
-        if not waiting:
-            return
-        yield waiting[0]
-        waiting.popleft()
-
-
-def _lost(item: Item) -> Outcome:
+def _killed_outcome(item: Item) -> Outcome:
     return Outcome(item.name, StepgraphError("the process that worked on this file was killed", file=item.name))
-
-
-@contextmanager
-def _pool(jobs: int) -> Iterator[Executor]:
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    # A forked worker would inherit the lock of the store, and Oxigraph's threads in mid-step.
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_follow_parent)
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _follow_parent() -> None:
-    """A worker ends with its parent, however that ends, and leaves Ctrl-C to it."""
-    from multiprocessing import parent_process
-
-    def watch() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

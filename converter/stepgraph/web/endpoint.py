@@ -39,7 +39,7 @@ async def sparql(request: Request) -> Response:
     default, named = (tuple(fields.getlist(f"{kind}-graph-uri")) for kind in ("default", "named"))
     job = Job(fields["query"], accept, parameters_in(fields), fields.get("lang"), default, named)
     text, media_type = await anyio.to_thread.run_sync(
-        request.app.state.runner.run, job, limiter=request.app.state.querying
+        request.app.state.runner.render, job, limiter=request.app.state.querying
     )
     return Response(text, media_type=media_type)
 

@@ -1,41 +1,44 @@
 """Runs users' queries in processes of their own. Oxigraph cannot be interrupted, but a process can be killed."""
 
-import multiprocessing
-import os
-import signal
 import sys
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import pyoxigraph as ox
 
 from stepgraph.arm import questions
+from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import QueryError
+from stepgraph.processes import ProcessPool, WorkerDiedError
 from stepgraph.rdf import sparql
+from stepgraph.rdf.sparql import Answer
 from stepgraph.web import media
 from stepgraph.web.media import RefusalError
 
 MAX_QUERY_BYTES = 100_000
 MAX_ANSWER_CHARACTERS = 100_000_000
 MAX_MEMORY_BYTES = 4 << 30
-WORKERS = 8
+MAX_RUNNING_QUERIES = 8
 
 
 @dataclass(frozen=True, slots=True)
 class Limits:
+    """How long a query may run, and how many rows or triples its answer may have."""
+
     seconds: float
     rows: int
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
+    """A user's query, with all that a worker needs to answer it."""
+
     text: str
     accept: str | None = None
-    """None asks for the answer itself, in place of a text and its media type."""
+    """The request's Accept header. None asks for the answer itself, in place of a text and its media type."""
     parameters: Mapping[str, str] = field(default_factory=dict)
     lang: str | None = None
     default_graphs: tuple[str, ...] = ()
@@ -43,81 +46,63 @@ class Job:
 
 
 class Runner:
+    """Answers queries on the store in a folder. A query that fails or passes a limit raises a RefusalError."""
+
     def __init__(self, path: Path, limits: Limits) -> None:
         self.limits = limits
         self._path = path
-        self._places = threading.BoundedSemaphore(WORKERS)
-        self._idle = [_Worker(path, limits.rows)]
+        self._free_places = threading.BoundedSemaphore(MAX_RUNNING_QUERIES)
+        self._pool = ProcessPool(prepare=_limit_memory)
+        self._pool.warm_up()
 
-    def run(self, job: Job) -> Any:
+    def answer(self, job: Job) -> Answer:
+        """The answer to a job that has no Accept header."""
+        answer = self._run(job)
+        assert not isinstance(answer, tuple)
+        return answer
+
+    def render(self, job: Job) -> tuple[str, str]:
+        """The answer to a job as text, with the media type that its Accept header prefers."""
+        document = self._run(job)
+        assert isinstance(document, tuple)
+        return document
+
+    def _run(self, job: Job) -> Answer | tuple[str, str]:
         if len(job.text.encode(errors="replace")) > MAX_QUERY_BYTES:
             raise RefusalError(413, f"a query may have {MAX_QUERY_BYTES:,} bytes")
-        if not self._places.acquire(timeout=self.limits.seconds):
-            raise RefusalError(503, f"{WORKERS} other queries are running; try again")
+        seconds = self.limits.seconds
+        if not self._free_places.acquire(timeout=seconds):
+            raise RefusalError(503, f"{MAX_RUNNING_QUERIES} other queries are running; try again")
         try:
-            try:
-                worker = self._idle.pop()
-            except IndexError:
-                worker = _Worker(self._path, self.limits.rows)
-            outcome = worker.answer(job, self.limits.seconds)
-            self._idle.append(worker)
+            return self._pool.call(partial(_answer_in_worker, self._path, job, self.limits.rows), seconds)
+        except RefusalError:
+            raise
+        except TimeoutError:
+            raise RefusalError(503, f"the query was stopped at the time limit of {seconds:g} seconds") from None
+        except (WorkerDiedError, MemoryError, RecursionError):
+            message = "the query was stopped: it is nested too deeply, or needs too much memory"
+            raise RefusalError(422, message) from None
+        except Exception as bug:
+            raise_if_debugging(bug)
+            raise RefusalError(500, f"stepgraph failed on this query: {bug!r}") from None
         finally:
-            self._places.release()
-        if isinstance(outcome, RefusalError):
-            raise outcome
-        return outcome
+            self._free_places.release()
 
 
-class _Worker:
-    def __init__(self, path: Path, rows: int) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, path, rows), daemon=True)
-        self._process.start()
-        self._is_ready = False
-        theirs.close()
-
-    def answer(self, job: Job, seconds: float) -> Any:
-        """A worker that raises is dead."""
-        try:
-            self._is_ready = self._is_ready or self._pipe.recv()  # starting does not count against the query
-            self._pipe.send(job)
-            if self._pipe.poll(seconds):
-                return self._pipe.recv()
-            refusal = RefusalError(503, f"the query was stopped at the time limit of {seconds:g} seconds")
-        except (EOFError, OSError):
-            refusal = RefusalError(422, "the query was stopped: it is nested too deeply, or needs too much memory")
-        self._process.kill()
-        self._process.join()
-        self._pipe.close()
-        raise refusal
+def _answer_in_worker(path: Path, job: Job, rows: int) -> Answer | tuple[str, str]:
+    return _answer(_open_store(path), job, rows)
 
 
-def _serve(pipe: Any, path: Path, rows: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    _limit_memory()
-    opened = cache(partial(_opened, path))
-    try:
-        pipe.send(True)
-        while True:
-            try:
-                job = pipe.recv()
-                pipe.send(_answer(opened(), job, rows))
-            except RefusalError as refusal:
-                pipe.send(refusal)
-    except (EOFError, OSError, MemoryError):
-        os._exit(0)
-
-
-def _opened(path: Path) -> ox.Store:
+@cache
+def _open_store(path: Path) -> ox.Store:
+    """A worker opens the store at its first query, and keeps it open."""
     try:
         return ox.Store.read_only(str(path))
     except (OSError, RuntimeError) as error:
         raise RefusalError(500, f"the store cannot be opened: {error}") from None
 
 
-def _answer(store: ox.Store, job: Job, rows: int) -> Any:
+def _answer(store: ox.Store, job: Job, rows: int) -> Answer | tuple[str, str]:
     try:
         question = questions.of_text(job.text)
         data, extensions = question.prepared(store, job.parameters, job.lang)
@@ -134,12 +119,6 @@ def _answer(store: ox.Store, job: Job, rows: int) -> Any:
     if len(text) > MAX_ANSWER_CHARACTERS:
         raise RefusalError(422, f"the answer has more than the limit of {MAX_ANSWER_CHARACTERS:,} characters")
     return answer if job.accept is None else (text, media_type)
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(0)
 
 
 def _limit_memory() -> None:

@@ -24,11 +24,11 @@ def page(visit: Visit) -> Response:
     runner, listing, plain, error = visit.request.app.state.runner, None, None, None
     try:
         if "csv" in visit.fields:
-            table, _ = runner.run(Job(text, media.CSV, parameters, visit.lang))
+            table, _ = runner.render(Job(text, media.CSV, parameters, visit.lang))
             return Response(
                 table, media_type=media.CSV, headers={"content-disposition": 'attachment; filename="answer.csv"'}
             )
-        answer = runner.run(Job(text, None, parameters, visit.lang))
+        answer = runner.answer(Job(text, None, parameters, visit.lang))
     except RefusalError as refusal:
         error = "Only the answer of a SELECT can be had as CSV." if refusal.status == 406 else refusal.message
     else:
