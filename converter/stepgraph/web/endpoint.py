@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from stepgraph.web import media
-from stepgraph.web.media import RefusalError
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import MAX_QUERY_BYTES, Job
 
 MAX_REQUEST_BYTES = 4 * MAX_QUERY_BYTES
@@ -29,7 +29,7 @@ async def sparql(request: Request) -> Response:
     if "update" in fields:
         raise RefusalError(403, "updates are refused: the endpoint only reads")
     if request.method != "POST" and "query" not in fields:
-        media_type = media.negotiated(accept, [*media.GRAPHS, media.HTML])
+        media_type = media.negotiate(accept, [*media.GRAPH_TYPES, media.HTML])
         if media_type == media.HTML:
             return RedirectResponse("/query", 303)
         triples = ox.parse(_DESCRIPTION, ox.RdfFormat.TURTLE, base_iri=str(request.url.replace(query="")))

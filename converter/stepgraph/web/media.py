@@ -1,8 +1,9 @@
-"""Answers in the media type that a client asks for."""
+"""Content negotiation: choosing the media type that a client prefers, and writing an answer in it."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
+import mimeparse
 import pyoxigraph as ox
 
 from stepgraph.rdf import formats, results, vocabulary
@@ -10,74 +11,94 @@ from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import DOCUMENT_PREFIXES
 from stepgraph.rdf.sparql import Answer, Table
 from stepgraph.rdf.terms import Section
+from stepgraph.web.refusal import RefusalError
 
-JSON, XML, CSV = "application/sparql-results+json", "application/sparql-results+xml", "text/csv"
-HTML, TURTLE, JSONLD, RDFXML = "text/html", "text/turtle", "application/ld+json", "application/rdf+xml"
+CSV = "text/csv"
+HTML = "text/html"
+JSONLD = "application/ld+json"
+RDFXML = "application/rdf+xml"
+TURTLE = "text/turtle"
 
-_OF_TRUTHS: dict[str, Callable[[Any], str]] = {
-    JSON: results.as_json,
-    XML: results.as_xml,
+# In each of these tables, the first type is the default.
+_BOOLEAN_WRITERS: dict[str, Callable[[Table | bool], str]] = {
+    "application/sparql-results+json": results.as_json,
+    "application/sparql-results+xml": results.as_xml,
     "application/json": results.as_json,
     "application/xml": results.as_xml,
 }
-_OF_TABLES: dict[str, Callable[[Any], str]] = _OF_TRUTHS | {
+_TABLE_WRITERS: dict[str, Callable[[Table], str]] = {
+    **_BOOLEAN_WRITERS,
     CSV: results.as_csv,
     "text/tab-separated-values": results.as_tsv,
 }
-_SYNTAXES = {
+_GRAPH_FORMATS = {
     TURTLE: formats.Format.TURTLE,
     JSONLD: formats.Format.JSONLD,
     "application/n-triples": formats.Format.NTRIPLES,
     "application/json": formats.Format.JSONLD,
 }
-GRAPHS = (*_SYNTAXES, RDFXML)
+GRAPH_TYPES = (*_GRAPH_FORMATS, RDFXML)
+
+_MAX_RANGE_CHARACTERS = 1000
+"""A longer media range counts as malformed. The parser's time grows with the square of the length."""
 
 
-class RefusalError(Exception):
-    """A request that gets this status and message."""
+class _MediaRange(NamedTuple):
+    """An element of an Accept header, in the form that mimeparse gives and takes."""
 
-    def __init__(self, status: int, message: str) -> None:
-        super().__init__(status, message)
-        self.status, self.message = status, message
+    type: str
+    subtype: str
+    parameters: dict[str, str]
 
 
-def negotiated(accept: str, offers: Sequence[str]) -> str:
-    """RFC 9110, 12.5.1: the most specific range gives a type its weight.
+def negotiate(accept: str, available: Sequence[str]) -> str:
+    """The available media type to which an Accept header gives the most weight (RFC 9110, 12.5.1).
 
-    >>> negotiated("text/*;q=0.5, text/csv;q=0.2, */*;q=0.1", ["application/json", "text/csv", "text/turtle"])
+    On a tie, a type that the header names wins over one that a wildcard matches, and then the earlier in `available`.
+
+    >>> negotiate("text/*;q=0.5, text/csv;q=0.2, */*;q=0.1", ["application/json", "text/csv", "text/turtle"])
     'text/turtle'
     """
-    weights = dict(map(_range, (accept.strip() or "*/*").lower().split(",")))
-
-    def weight(offer: str) -> tuple[float, bool]:
-        ranges = (offer, offer.partition("/")[0] + "/*", "*/*")
-        return next((weights[each] for each in ranges if each in weights), 0), offer in weights
-
-    if not weight(best := max(offers, key=weight))[0] > 0:
-        raise RefusalError(406, f"this can be had as {', '.join(offers)}")
-    return best
+    # Of a range that is given twice, the last counts.
+    ranges = {f"{media_range.type}/{media_range.subtype}": media_range for media_range in _parse_ranges(accept)}
+    weights = {media_type: mimeparse.quality_parsed(media_type, ranges.values()) for media_type in available}
+    acceptable = [media_type for media_type in available if weights[media_type] > 0]
+    if not acceptable:
+        raise RefusalError(406, f"this can be had as {', '.join(available)}")
+    return max(acceptable, key=lambda media_type: (weights[media_type], media_type in ranges))
 
 
-def rendered(answer: Answer, accept: str) -> tuple[str, str]:
-    """The text, and its media type."""
-    if isinstance(answer, list):
-        media_type = negotiated(accept, GRAPHS)
-        return graph_text(answer, media_type), media_type
-    writers = _OF_TABLES if isinstance(answer, Table) else _OF_TRUTHS
-    media_type = negotiated(accept, list(writers))
-    return writers[media_type](answer), media_type
+def render(answer: Answer, accept: str) -> tuple[str, str]:
+    """The text of an answer and its media type, which is the one that an Accept header prefers."""
+    if isinstance(answer, Table):
+        media_type = negotiate(accept, list(_TABLE_WRITERS))
+        return _TABLE_WRITERS[media_type](answer), media_type
+    if isinstance(answer, bool):
+        media_type = negotiate(accept, list(_BOOLEAN_WRITERS))
+        return _BOOLEAN_WRITERS[media_type](answer), media_type
+    media_type = negotiate(accept, GRAPH_TYPES)
+    return graph_text(answer, media_type), media_type
 
 
-def graph_text(triples: Iterable[Any], media_type: str) -> str:
+def graph_text(triples: Iterable[ox.Triple], media_type: str) -> str:
+    """The triples as a document of one of the GRAPH_TYPES."""
     if media_type == RDFXML:
         return results.fit_for_xml(ox.serialize(triples, format=ox.RdfFormat.RDF_XML))
-    writer = formats.writer_for(_SYNTAXES[media_type], vocabulary.context, DOCUMENT_PREFIXES)
+    writer = formats.writer_for(_GRAPH_FORMATS[media_type], vocabulary.context, DOCUMENT_PREFIXES)
     return "".join(writer.document([Section(nodes_of(triples))]))
 
 
-def _range(text: str) -> tuple[str, float]:
-    name, *parameters = (each.strip() for each in text.split(";"))
-    try:
-        return name, next((float(each[2:]) for each in parameters if each.startswith("q=")), 1.0)
-    except ValueError:
-        return name, 0.0
+def _parse_ranges(accept: str) -> Iterator[_MediaRange]:
+    """The ranges of an Accept header. A malformed range is ignored, and a weight that is no number is 0."""
+    for text in (accept.strip() or "*/*").lower().split(","):
+        if len(text) > _MAX_RANGE_CHARACTERS:
+            continue
+        try:
+            media_range = _MediaRange(*mimeparse.parse_mime_type(text))
+        except mimeparse.MimeTypeParseException:
+            continue
+        try:
+            float(media_range.parameters.setdefault("q", "1"))
+        except ValueError:
+            media_range.parameters["q"] = "0"
+        yield media_range

@@ -16,7 +16,7 @@ from stepgraph.processes import ProcessPool, WorkerDiedError
 from stepgraph.rdf import sparql
 from stepgraph.rdf.sparql import Answer
 from stepgraph.web import media
-from stepgraph.web.media import RefusalError
+from stepgraph.web.refusal import RefusalError
 
 MAX_QUERY_BYTES = 100_000
 MAX_ANSWER_CHARACTERS = 100_000_000
@@ -115,7 +115,7 @@ def _answer(store: ox.Store, job: Job, rows: int) -> Answer | tuple[str, str]:
         raise RefusalError(400, f"the name of a graph is no IRI: {error}") from None
     if not isinstance(answer, bool) and len(answer if isinstance(answer, list) else answer.rows) > rows:
         raise RefusalError(422, f"the answer has more than the limit of {rows:,} rows; use LIMIT and OFFSET")
-    text, media_type = media.rendered(answer, job.accept or "*/*")
+    text, media_type = media.render(answer, job.accept or "*/*")
     if len(text) > MAX_ANSWER_CHARACTERS:
         raise RefusalError(422, f"the answer has more than the limit of {MAX_ANSWER_CHARACTERS:,} characters")
     return answer if job.accept is None else (text, media_type)

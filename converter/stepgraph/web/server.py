@@ -19,8 +19,8 @@ from stepgraph.validation import html
 from stepgraph.web import endpoint
 from stepgraph.web.dataset import Dataset
 from stepgraph.web.guard import Guard
-from stepgraph.web.media import RefusalError
 from stepgraph.web.pages import assembly, drawing, editor, files, objects, projects, reference, subjects
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import Limits, Runner
 from stepgraph.web.visit import Visit
 

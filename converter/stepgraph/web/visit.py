@@ -21,7 +21,7 @@ from stepgraph.rdf.sparql import Table
 from stepgraph.rdf.store import objects
 from stepgraph.validation import html
 from stepgraph.web import dataset, knowledge
-from stepgraph.web.media import RefusalError
+from stepgraph.web.refusal import RefusalError
 
 PAGE_SIZE = 50
 _NAMING = (ARM.name, ARM.identification, ARM.element_name, ARM.id, SG.when, ARM.translation_text, SG.dimension_type)

@@ -12,7 +12,7 @@ from starlette.responses import Response
 from stepgraph.mim.instances import Instances
 from stepgraph.web.figures import Figure, Figures
 from stepgraph.web.geometry import ORIGIN, Line, Point, X, Y, Z, cross, dot, moved, unit
-from stepgraph.web.media import RefusalError
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.visit import Visit
 
 WIDTH, HEIGHT, _MARGIN = 1200, 760, 40

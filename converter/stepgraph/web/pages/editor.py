@@ -8,7 +8,7 @@ from stepgraph.arm import questions
 from stepgraph.rdf.sparql import Table
 from stepgraph.web import media
 from stepgraph.web.endpoint import parameters_in
-from stepgraph.web.media import RefusalError
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import Job
 from stepgraph.web.visit import Listing, Visit
 

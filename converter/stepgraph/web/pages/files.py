@@ -13,7 +13,7 @@ from stepgraph.findings import Finding, Severity
 from stepgraph.mim.iris import base_of_file
 from stepgraph.web import knowledge, media
 from stepgraph.web.dataset import File
-from stepgraph.web.media import RefusalError
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.visit import Visit
 
 _PATIENCE_SECONDS = 1.0
@@ -78,7 +78,7 @@ def shown(visit: Visit, found: Iterable[tuple[File, Finding]]) -> list[Shown]:
 
 def _file(visit: Visit, file: File) -> Response:
     quads = list(visit.data.store.quads_for_pattern(ox.NamedNode(file.graph), None, None))
-    media_type = media.negotiated(visit.request.headers.get("accept", ""), [media.HTML, *media.GRAPHS])
+    media_type = media.negotiate(visit.request.headers.get("accept", ""), [media.HTML, *media.GRAPH_TYPES])
     if media_type != media.HTML:
         return Response(media.graph_text([each.triple for each in quads], media_type), media_type=media_type)
     header = defaultdict(list)

@@ -16,8 +16,8 @@ from stepgraph.rdf.namespaces import RDF
 from stepgraph.rdf.store import triples_of, with_blank_nodes
 from stepgraph.rdf.terms import Section
 from stepgraph.web import knowledge, media
-from stepgraph.web.media import RefusalError
 from stepgraph.web.pages import files
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.visit import Visit
 
 _FORMATS = {"turtle": media.TURTLE, "jsonld": media.JSONLD}
@@ -42,7 +42,7 @@ def page(visit: Visit) -> Response:
     elif not triples and not incoming:
         raise RefusalError(404, f"There is no object {node}.")
     accept = _FORMATS.get(visit.fields.get("format", "")) or visit.request.headers.get("accept", "")
-    if (media_type := media.negotiated(accept, [media.HTML, *media.GRAPHS])) != media.HTML:
+    if (media_type := media.negotiate(accept, [media.HTML, *media.GRAPH_TYPES])) != media.HTML:
         return Response(media.graph_text(with_blank_nodes(triples, store), media_type), media_type=media_type)
     attributes = defaultdict(list)
     for _, predicate, value in sorted(

@@ -10,8 +10,8 @@ from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import RDF, local_name
 from stepgraph.rdf.store import with_blank_nodes
 from stepgraph.web import knowledge, media
-from stepgraph.web.media import RefusalError
 from stepgraph.web.pages import files
+from stepgraph.web.refusal import RefusalError
 from stepgraph.web.visit import Visit
 
 
