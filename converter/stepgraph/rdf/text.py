@@ -13,7 +13,8 @@ def _escape(match: re.Match[str]) -> str:
 
 
 def printable(text: str) -> str:
-    r"""
+    r"""The text with an escape for each character that a terminal would obey and not show.
+
     >>> print(printable("red\x1b[31m"))
     red\u001B[31m
     """
@@ -21,7 +22,7 @@ def printable(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    r"""A string in the syntax that JSON, Turtle and N-Triples share.
+    r"""The text as a quoted string, in the syntax that JSON, Turtle and N-Triples share.
 
     >>> print(quoted('5" \\ \n\x9b'))
     "5\" \\ \n\u009B"
@@ -31,4 +32,7 @@ def quoted(text: str) -> str:
 
 def json_text(value: object) -> str:
     """An indented JSON document whose only control characters are its own line breaks."""
-    return "\n".join(map(printable, json.dumps(value, ensure_ascii=False, indent=2).split("\n"))) + "\n"
+    document = json.dumps(value, ensure_ascii=False, indent=2)
+    if not document.replace("\n", "").isprintable():  # one test of the whole is faster than one of each line
+        document = "\n".join(map(printable, document.split("\n")))
+    return document + "\n"
