@@ -6,13 +6,13 @@ import sys
 from pathlib import Path
 
 from stepgraph.express import catalog
-from stepgraph.express.facts import dump, facts_of
+from stepgraph.express.extraction import declarations_of
 from stepgraph.express.parser import parse_file
 
 
 def dictionary(long_form: Path) -> str:
     [schema] = parse_file(long_form)
-    return dump(facts_of(schema, str(long_form)))
+    return declarations_of(schema, str(long_form)).as_text()
 
 
 def short_names(table: Path) -> str:

@@ -3,7 +3,9 @@
 import pytest
 
 from schemas import PARTS, cases, read_by, thing, things
+from stepgraph import debugging
 from stepgraph.evaluator import budget
+from stepgraph.evaluator.machine import Machine
 from support import instances_by_rule
 
 GROUPS = cases("values")
@@ -42,6 +44,40 @@ def test_a_rule_without_an_outcome_is_unchecked(body, reason, tmp_path, monkeypa
     assert (report.findings, [each.rule for each in report.unchecked]) == ([], ["thing.Is0", "thing.Not0"])
     assert report.unchecked[0].reason.startswith("on #11, ")
     assert reason in report.unchecked[0].reason
+
+
+@pytest.fixture
+def model_that_meets_a_bug(tmp_path, monkeypatch):
+    def fail(subject):
+        raise KeyError("a bug")
+
+    monkeypatch.setattr(Machine, "of_self", lambda self, expression: fail)
+    return read_by(tmp_path, "ENTITY a; x : INTEGER; WHERE wr1 : x > 0; END_ENTITY;", "#1=A(1);")
+
+
+def test_the_debug_setting_raises_a_bug_of_the_evaluator(model_that_meets_a_bug, monkeypatch):
+    monkeypatch.setenv(debugging.VARIABLE, "1")
+    with pytest.raises(KeyError, match="a bug"):
+        model_that_meets_a_bug.validate(level="mim")
+
+
+def test_without_the_debug_setting_a_bug_leaves_its_rule_unchecked(model_that_meets_a_bug, monkeypatch):
+    monkeypatch.delenv(debugging.VARIABLE)
+    [unchecked] = model_that_meets_a_bug.validate(level="mim").unchecked
+    assert (unchecked.rule, unchecked.reason) == ("a.WR1", "on #1, the evaluator failed: KeyError('a bug')")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "values", "broken"),
+    [
+        ("LIST OF STRING(2)", "LIST OF STRING(4)", "('ab'),('abcd')", {}),
+        ("LIST OF STRING(4)", "LIST OF STRING(2)", "('abcd'),('abcd')", {"a.y": [1]}),
+        ("STRING(4)", "STRING(4) FIXED", "'ab','ab'", {"a.y": [1]}),
+    ],
+)
+def test_types_that_differ_only_in_width_are_told_apart(first, second, values, broken, tmp_path):
+    model = read_by(tmp_path, f"ENTITY a; x : {first}; y : {second}; END_ENTITY;", f"#1=A({values});")
+    assert instances_by_rule(model.validate(level="mim").findings) == broken
 
 
 def test_cyclic_data_leaves_the_other_instances_checked(tmp_path):

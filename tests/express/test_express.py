@@ -5,9 +5,9 @@ import pytest
 import make_dictionaries
 from stepgraph.errors import FormatError
 from stepgraph.express import catalog
-from stepgraph.express.dictionary import Aggregate, Select
 from stepgraph.express.nodes import declarations, expressions
 from stepgraph.express.parser import parse, parse_file
+from stepgraph.express.types import AggregateKind, AggregateType, SelectType, SimpleKind, SimpleType
 from support import SHARED, TESTS, needs_shared
 
 SCHEMAS = SHARED / "schemas"
@@ -55,9 +55,10 @@ def test_a_dictionary_has_the_order_and_types_of_a_record():
     assert lineage == ("tool", "drill", "driver", "drill_driver")
     attributes = {each.qualified_name: each for each in dictionary.attributes(lineage, lineage)}
     assert list(attributes) == ["tool.name", "tool.mass", "drill.speeds", "driver.bits"]
-    assert attributes["drill.speeds"].type == Aggregate("LIST", "REAL", 1, 3, unique=True)
+    speeds = AggregateType(AggregateKind.LIST, SimpleType(SimpleKind.REAL), 1, 3, unique=True)
+    assert attributes["drill.speeds"].type == speeds
     assert attributes["tool.mass"].derived
-    assert dictionary.domain("stock") == Select(frozenset({"tool", "bit"}), frozenset({"label"}))
+    assert dictionary.domain("stock") == SelectType(frozenset({"tool", "bit"}), frozenset({"label"}))
 
 
 @pytest.mark.parametrize(

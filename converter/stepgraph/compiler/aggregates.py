@@ -20,8 +20,8 @@ from stepgraph.compiler.terms import (
     Visit,
     along,
 )
-from stepgraph.express.dictionary import Aggregate, Select
 from stepgraph.express.typed.folding import Folder
+from stepgraph.express.types import AggregateType, DefinedType, SelectType
 from stepgraph.rdf.namespaces import RDF, SG
 
 Value = Callable[[Then], Formula]
@@ -126,12 +126,12 @@ class Aggregates:
     def member(self, whole: Term, place: int | None, then: Then) -> Formula:
         """None stands for the last place."""
         domain = self._graph.domain(whole)
-        if isinstance(whole, Stored) and isinstance(domain, Select) and not self._graph.conventions.is_arm:
+        if isinstance(whole, Stored) and isinstance(domain, SelectType) and not self._graph.conventions.is_arm:
             dictionary = self._graph.conventions.dictionary
             lists = [
                 name
                 for name in domain.types
-                if isinstance(each := dictionary.domain(name), Aggregate) and each.kind != "SET"
+                if isinstance(each := dictionary.domain(name), AggregateType) and not each.is_set
             ]
             if len(lists) == len(domain.types):
                 ways = ((name, Variable()) for name in lists)
@@ -139,14 +139,16 @@ class Aggregates:
                     *(
                         both(
                             self._graph.has_type(whole, name),
-                            exists(whole.node, SG.value, head, self.member(Stored(head, name), place, then)),
+                            exists(
+                                whole.node, SG.value, head, self.member(Stored(head, DefinedType(name)), place, then)
+                            ),
                         )
                         for name, head in ways
                     )
                 )
-        if not isinstance(whole, Stored) or not isinstance(domain, Aggregate) or domain.kind == "SET":
+        if not isinstance(whole, Stored) or not isinstance(domain, AggregateType) or domain.is_set:
             raise UntranslatableError("order: a member of an aggregate that the graph holds in no order")
-        lower = domain.lower if domain.kind == "ARRAY" else 1
+        lower = domain.lower if domain.is_array else 1
         if lower is None or (place or 0) - lower > MAX_COUNT:
             raise UntranslatableError("order: a member at a place that is far, or not constant")
 

@@ -6,8 +6,20 @@ from stepgraph.compiler.core import any_of, on_values, path_of, shape
 from stepgraph.compiler.formulas import THIS, Formula, Variable, either, exists, operation
 from stepgraph.compiler.rules import RuleCompiler
 from stepgraph.compiler.terms import CELLS, Graph
-from stepgraph.express.dictionary import Aggregate, Domain, Enumeration, Select, Sized, TypeReference
+from stepgraph.express.declarations import AttributeKind, is_extensible
 from stepgraph.express.typed.hierarchy import Declared
+from stepgraph.express.types import (
+    AggregateType,
+    DefinedType,
+    Domain,
+    EntityType,
+    EnumerationType,
+    SelectType,
+    SimpleKind,
+    SimpleType,
+    TypeReference,
+    simple_kind,
+)
 from stepgraph.rdf.namespaces import RDF, RULE, SG, SH
 from stepgraph.rdf.terms import IRI, Literal, Node, Term
 
@@ -27,7 +39,7 @@ class AttributeShapes:
 
     def of(self, entity: str) -> Iterator[Node]:
         for each in self._hierarchy.declared(entity):
-            make = {"explicit": self._explicit, "inverse": self._inverse}.get(each.kind)
+            make = {AttributeKind.EXPLICIT: self._explicit, AttributeKind.INVERSE: self._inverse}.get(each.kind)
             if make and (parts := make(each)):
                 yield self._named(each, parts)
 
@@ -54,7 +66,11 @@ class AttributeShapes:
             for each in self._hierarchy.derivers(declared.member, [declared.entity])
         ]
         main, others, lower = shape(path=predicate), [], 1
-        if isinstance(domain, Aggregate) and isinstance(written, Aggregate) and self._conventions.is_spread(written):
+        if (
+            isinstance(domain, AggregateType)
+            and isinstance(written, AggregateType)
+            and self._conventions.is_spread(written)
+        ):
             lower, upper = domain.sizes
             element = (
                 self._conventions.innermost(domain)
@@ -62,7 +78,7 @@ class AttributeShapes:
                 else self._dictionary.domain(domain.element)
             )
             if self._conventions.is_arm and (
-                element != self._dictionary.domain(domain.element) or not (domain.kind == "SET" or domain.unique)
+                element != self._dictionary.domain(domain.element) or not domain.forbids_repeats
             ):
                 lower, upper = min(lower, 1), upper if element == self._dictionary.domain(domain.element) else None
             main.add(SH.maxCount, *([] if upper is None else [upper]))
@@ -92,9 +108,9 @@ class AttributeShapes:
             others.append(any_of([shape(path=predicate, minCount=lower), *excuses]))
         return [main.add(SH.minCount, *([lower] if lower and not excuses else [])), *others]
 
-    def _name_of(self, aggregate: Aggregate) -> TypeReference:
+    def _name_of(self, aggregate: AggregateType) -> TypeReference:
         element = aggregate.element
-        while self._conventions.is_arm and isinstance(element, Aggregate):
+        while self._conventions.is_arm and isinstance(element, AggregateType):
             element = element.element
         return element
 
@@ -113,33 +129,35 @@ class AttributeShapes:
             )
         ]
 
-    def _value(self, name: TypeReference, domain: Domain, written: Domain, depth: int) -> Node:
-        """A node shape. A type that contains itself is followed only so far: SHACL leaves recursion undefined."""
+    def _value(self, reference: TypeReference | None, domain: Domain, written: Domain, depth: int) -> Node:
+        """The node shape of a value. `reference` is its type as the schema states it, if it states one.
+
+        A type that contains itself is followed only so far: SHACL leaves recursion undefined.
+        """
         if depth > _MAX_NESTING:
             return _ANYTHING
-        if self._conventions.is_boxed(written) and isinstance(name, str) and self._dictionary.has_type(name):
-            domain = domain if isinstance(domain, Select) else Select(frozenset(), frozenset([name]))
-        if isinstance(domain, Select):
-            return self._select(str(name), domain, depth)
-        if isinstance(domain, Aggregate):
+        if isinstance(domain, SelectType):
+            return self._select(str(reference), domain, depth)
+        if self._conventions.is_boxed(written) and isinstance(reference, DefinedType):
+            return self._select(reference.name, SelectType(frozenset(), frozenset([reference.name])), depth)
+        if isinstance(domain, AggregateType):
             return self._list(domain, written, depth)
-        if isinstance(domain, Enumeration):
+        if isinstance(domain, EnumerationType):
             return shape(in_=[self._conventions.item(domain.name, each) for each in sorted(domain.items)])
-        if domain.islower():
-            return shape(class_=self._conventions.type(domain))
-        if domain == "LOGICAL":
+        if isinstance(domain, EntityType):
+            return shape(class_=self._conventions.type(domain.name))
+        if domain.kind is SimpleKind.LOGICAL:
             return shape(in_=[True, False, SG.unknown])
-        datatypes = self._conventions.datatypes.get(
-            written if domain == "INTEGER" and written == "REAL" else domain, ()
-        )
+        is_written_as_real = domain.kind is SimpleKind.INTEGER and simple_kind(written) is SimpleKind.REAL
+        datatypes = self._conventions.datatypes_of(written if is_written_as_real else domain)
         return _with_width(any_of([shape(datatype=each) for each in datatypes]), domain) if datatypes else _ANYTHING
 
-    def _list(self, domain: Aggregate, written: Domain, depth: int) -> Node:
+    def _list(self, domain: AggregateType, written: Domain, depth: int) -> Node:
         """A list has one cell more than it has members: rdf:nil."""
         lower, upper = domain.sizes
         cells = shape(path=path_of(CELLS), hasValue=RDF.nil).add(SH.minCount, *([lower + 1] if lower else []))
         element = self._dictionary.domain(domain.element)
-        as_written = self._dictionary.domain(written.element) if isinstance(written, Aggregate) else element
+        as_written = self._dictionary.domain(written.element) if isinstance(written, AggregateType) else element
         member = self._value(domain.element, element, as_written, depth + 1)
         members = shape(path=path_of(CELLS, RDF.first))
         members.properties |= (
@@ -147,7 +165,7 @@ class AttributeShapes:
         ).properties
         return Node(None).add(SH.property, cells.add(SH.maxCount, *([] if upper is None else [upper + 1])), members)
 
-    def _select(self, name: str, select: Select, depth: int) -> Node:
+    def _select(self, name: str, select: SelectType, depth: int) -> Node:
         if self._conventions.is_arm and self._is_extensible(name, set()):
             return shape(property=shape(path=RDF.type, minCount=1))
         ways = [shape(class_=self._conventions.type(each)) for each in sorted(select.entities)]
@@ -155,13 +173,14 @@ class AttributeShapes:
             shared = Node(RULE[self._dictionary.spelling(name)]).add(RDF.type, SH.NodeShape).add(SH["or"], list(ways))
             self.shared.setdefault(IRI(str(shared.subject)), shared)
             return shape(node=IRI(str(shared.subject)))
-        alike: dict[tuple[Domain, int], list[str]] = {}
+        alike: dict[Domain, list[str]] = {}
         for tag in self._hierarchy.tags(select):
-            domain = self._dictionary.domain(tag)
-            alike.setdefault((domain, getattr(domain, "width", 0)), []).append(tag)
-        for (domain, _), tags in alike.items():
+            alike.setdefault(self._dictionary.domain(tag), []).append(tag)
+        for domain, tags in alike.items():
             if self._conventions.is_arm:
-                ways.append(self._value(tags[0], inner := self._conventions.innermost(tags[0]), inner, depth + 1))
+                reference = DefinedType(tags[0])
+                innermost = self._conventions.innermost(reference)
+                ways.append(self._value(reference, innermost, innermost, depth + 1))
             else:
                 kinds = any_of([shape(class_=self._conventions.type(each)) for each in tags])
                 ways.append(kinds.add(SH.property, self._content(domain, depth + 2)))
@@ -169,8 +188,8 @@ class AttributeShapes:
 
     def _content(self, domain: Domain, depth: int) -> Node:
         """Of a typed value. A SET has one triple a member, unless it is empty, or nested, or has repeats."""
-        content, whole = shape(path=SG.value, minCount=1), self._value("", domain, domain, depth)
-        if not isinstance(domain, Aggregate) or domain.kind != "SET" or not whole.properties:
+        content, whole = shape(path=SG.value, minCount=1), self._value(None, domain, domain, depth)
+        if not isinstance(domain, AggregateType) or not domain.is_set or not whole.properties:
             return Node(None, content.properties | whole.properties)
         member = self._value(domain.element, element := self._dictionary.domain(domain.element), element, depth + 1)
         content.add(SH.maxCount, *([] if domain.upper is None else [domain.upper]))
@@ -178,7 +197,7 @@ class AttributeShapes:
 
     def _repeats(self, head: Variable, domain: Domain, depth: int) -> Formula:
         """Some list in the value has a member twice that must not."""
-        if not isinstance(domain, Aggregate) or depth > _MAX_NESTING:
+        if not isinstance(domain, AggregateType) or depth > _MAX_NESTING:
             return False
         cell, member, rest, later, other = (Variable() for _ in range(5))
         again = exists(
@@ -187,7 +206,7 @@ class AttributeShapes:
             rest,
             exists(rest, CELLS, later, exists(later, RDF.first, other, operation("=", member, other))),
         )
-        is_unique = (domain.unique or domain.kind == "SET") and not domain.optional
+        is_unique = domain.forbids_repeats and not domain.optional
         inner = self._repeats(member, self._dictionary.domain(domain.element), depth + 1)
         return exists(head, CELLS, cell, exists(cell, RDF.first, member, either(is_unique and again, inner)))
 
@@ -195,17 +214,16 @@ class AttributeShapes:
         if name in seen or not self._dictionary.has_type(name):
             return False
         seen.add(name)
-        facts = self._dictionary.facts_of(name)
-        return (isinstance(facts, dict) and "extensible" in facts) or any(
+        return is_extensible(self._dictionary.underlying(name)) or any(
             self._is_extensible(each, seen) for each in self._hierarchy.alternatives(name)
         )
 
 
-def _with_width(node: Node, domain: str) -> Node:
+def _with_width(node: Node, domain: SimpleType) -> Node:
     """A BINARY is written in hexadecimal digits, after one that counts the unused bits."""
-    if not isinstance(domain, Sized):
+    if domain.width is None:
         return node
-    if domain == "STRING":
+    if domain.kind is SimpleKind.STRING:
         return node.add(SH.maxLength, domain.width).add(SH.minLength, *([domain.width] if domain.fixed else []))
     digits, unused = -(-domain.width // 4), -domain.width % 4
     shorter = f"|..{{0,{digits - 1}}}" if digits else ""

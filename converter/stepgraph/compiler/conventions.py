@@ -3,9 +3,20 @@
 from collections import defaultdict
 from functools import cached_property
 
-from stepgraph.express.dictionary import Aggregate, Dictionary, Domain, Enumeration, Select, TypeReference
+from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.hierarchy import Hierarchy
 from stepgraph.express.typed.nodes import Member
+from stepgraph.express.types import (
+    AggregateType,
+    DefinedType,
+    Domain,
+    EnumerationType,
+    SelectType,
+    SimpleKind,
+    SimpleType,
+    TypeReference,
+    simple_kind,
+)
 from stepgraph.mim.schema import Schema
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, DOCUMENT_PREFIXES, MIM, OWL, RDF, SG, XSD, Namespace
@@ -16,13 +27,13 @@ class Conventions:
     """Those of the MIM export."""
 
     is_arm = False
-    datatypes: dict[str, tuple[IRI, ...]] = {  # noqa: RUF012
-        "STRING": (XSD.string,),
-        "INTEGER": (XSD.integer,),
-        "REAL": (XSD.double,),
-        "NUMBER": (XSD.double, XSD.integer),
-        "BOOLEAN": (XSD.boolean,),
-        "BINARY": (SG.binary,),
+    datatypes: dict[SimpleKind, tuple[IRI, ...]] = {  # noqa: RUF012
+        SimpleKind.STRING: (XSD.string,),
+        SimpleKind.INTEGER: (XSD.integer,),
+        SimpleKind.REAL: (XSD.double,),
+        SimpleKind.NUMBER: (XSD.double, XSD.integer),
+        SimpleKind.BOOLEAN: (XSD.boolean,),
+        SimpleKind.BINARY: (SG.binary,),
     }
 
     def __init__(self, hierarchy: Hierarchy) -> None:
@@ -42,15 +53,19 @@ class Conventions:
 
     def is_spread(self, domain: Domain) -> bool:
         """Whether an attribute has one triple a member."""
-        return isinstance(domain, Aggregate) and domain.kind == "SET"
+        return isinstance(domain, AggregateType) and domain.is_set
 
     def is_boxed(self, domain: Domain) -> bool:
         """Whether a value may be a blank node with a type and an `sg:value`."""
-        return isinstance(domain, Select) and bool(domain.types)
+        return isinstance(domain, SelectType) and bool(domain.types)
+
+    def datatypes_of(self, domain: Domain) -> tuple[IRI, ...]:
+        """The datatypes that the literals of a simple type may have. Empty for any other type."""
+        return self.datatypes.get(domain.kind, ()) if isinstance(domain, SimpleType) else ()
 
     def innermost(self, reference: TypeReference) -> Domain:
         seen = set()
-        while isinstance(domain := self.dictionary.domain(reference), Aggregate) and domain not in seen:
+        while isinstance(domain := self.dictionary.domain(reference), AggregateType) and domain not in seen:
             seen.add(domain)
             reference = domain.element
         return domain
@@ -58,16 +73,18 @@ class Conventions:
     def literal_types(self, reference: TypeReference) -> tuple[IRI, ...]:
         """Empty unless every triple of such an attribute has a literal."""
         domain = self.dictionary.domain(reference)
-        if isinstance(domain, Aggregate) and self.is_spread(domain):
+        if isinstance(domain, AggregateType) and self.is_spread(domain):
             domain = self.dictionary.domain(domain.element)
-        return self.datatypes.get(domain, ()) if isinstance(domain, str) else ()
+        return self.datatypes_of(domain)
 
 
 class ArmConventions(Conventions):
     """Names are spelled as in the schema, entities share properties, and every aggregate is one triple a member."""
 
     is_arm = True
-    datatypes = Conventions.datatypes | dict.fromkeys(("REAL", "NUMBER"), (XSD.double, XSD.decimal, XSD.integer))
+    datatypes = Conventions.datatypes | dict.fromkeys(
+        (SimpleKind.REAL, SimpleKind.NUMBER), (XSD.double, XSD.decimal, XSD.integer)
+    )
 
     def type(self, name: str) -> IRI:
         return ARM[self.dictionary.spelling(name)]
@@ -81,7 +98,7 @@ class ArmConventions(Conventions):
         return ARM[item]
 
     def is_spread(self, domain: Domain) -> bool:
-        return isinstance(domain, Aggregate)
+        return isinstance(domain, AggregateType)
 
     def is_boxed(self, domain: Domain) -> bool:
         return False
@@ -89,9 +106,9 @@ class ArmConventions(Conventions):
     def literal_types(self, reference: TypeReference) -> tuple[IRI, ...]:
         domain = self.innermost(reference)
         domains = [domain]
-        if isinstance(domain, Select):
-            domains = [] if domain.entities else [self.innermost(each) for each in sorted(domain.types)]
-        found = [self.datatypes.get(each, ()) if isinstance(each, str) else () for each in domains]
+        if isinstance(domain, SelectType):
+            domains = [] if domain.entities else [self.innermost(DefinedType(name)) for name in sorted(domain.types)]
+        found = list(map(self.datatypes_of, domains))
         return tuple(dict.fromkeys(each for group in found for each in group)) if all(found) else ()
 
     def _kind(self, member: Member) -> str:
@@ -117,17 +134,20 @@ def property_kind(conventions: Conventions, reference: TypeReference) -> IRI:
     if conventions.literal_types(reference):
         return OWL.DatatypeProperty
     domain = conventions.dictionary.domain(reference)
-    if isinstance(domain, Aggregate) and conventions.is_spread(domain):
+    if isinstance(domain, AggregateType) and conventions.is_spread(domain):
         domain = conventions.innermost(domain) if conventions.is_arm else conventions.dictionary.domain(domain.element)
     is_mixed = (
         conventions.is_arm
-        and isinstance(domain, Select)
+        and isinstance(domain, SelectType)
         and any(
-            not isinstance(conventions.innermost(each), Enumeration | Select) and conventions.literal_types(each)
-            for each in domain.types
+            not isinstance(conventions.innermost(member), EnumerationType | SelectType)
+            and conventions.literal_types(member)
+            for member in map(DefinedType, domain.types)
         )
     )
-    return OWL.AnnotationProperty if is_mixed or domain in ("LOGICAL", "GENERIC") else OWL.ObjectProperty
+    if is_mixed or simple_kind(domain) in (SimpleKind.LOGICAL, SimpleKind.GENERIC):
+        return OWL.AnnotationProperty
+    return OWL.ObjectProperty
 
 
 def conventions_for(hierarchy: Hierarchy) -> Conventions:

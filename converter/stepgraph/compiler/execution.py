@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from stepgraph.compiler import UntranslatableError
+from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.trees import walk
 from stepgraph.express.typed.nodes import (
     EMPTY_BAG,
@@ -126,7 +127,7 @@ class Execution:
             case Repeat(
                 None, condition, None, (Assign(Var(name) as current, Attribute(same, _, (link,)) as following),)
             ):
-                is_plain = same == current and not link.derivers and link.member.kind == "explicit"
+                is_plain = same == current and not link.derivers and link.member.kind is AttributeKind.EXPLICIT
                 if is_plain and condition == is_a(following, link.entity):
                     return after({**values, name: Last(values[name], link)})
         if not node.counter or node.while_condition or node.until_condition:

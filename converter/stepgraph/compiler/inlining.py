@@ -9,7 +9,7 @@ from typing import Any
 
 from stepgraph.compiler import UntranslatableError
 from stepgraph.compiler.execution import Execution
-from stepgraph.express.dictionary import Aggregate
+from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.trees import rewritten
 from stepgraph.express.typed.nodes import (
     INDETERMINATE,
@@ -28,6 +28,7 @@ from stepgraph.express.typed.nodes import (
     is_a,
 )
 from stepgraph.express.typed.specification import Specification
+from stepgraph.express.types import AggregateType
 
 _MAX_CALLS = 150
 
@@ -72,10 +73,12 @@ class _Inliner:
             self._open.pop()
 
     def _attribute(self, node: Attribute) -> Expression:
-        stored = tuple(replace(each, derivers=()) for each in node.choices if each.member.kind == "explicit")
+        stored = tuple(
+            replace(each, derivers=()) for each in node.choices if each.member.kind is AttributeKind.EXPLICIT
+        )
         result: Expression = replace(node, choices=stored) if stored else INDETERMINATE
         for choice in reversed(node.choices):
-            if choice.member.kind == "inverse":
+            if choice.member.kind is AttributeKind.INVERSE:
                 result = Conditional(is_a(node.operand, choice.entity), self._inverse(node.operand, choice), result)
             for entity in reversed(choice.derivers):
                 if self._cannot_be(node.operand, entity):
@@ -98,4 +101,4 @@ class _Inliner:
         if not (role := self._specification.hierarchy.inverted_by(member)):
             return Defect(f"the inverse attribute {member.qualified_name} inverts no explicit attribute")
         users = UsedIn(subject, role)
-        return Coerce(member.type.kind, users) if isinstance(member.type, Aggregate) else apply("ONLY", users)
+        return Coerce(member.type.kind.value, users) if isinstance(member.type, AggregateType) else apply("ONLY", users)

@@ -15,6 +15,7 @@ from stepgraph.compiler.terms import Collection, Count, Graph, Stored, Term, The
 from stepgraph.express.typed import nodes
 from stepgraph.express.typed.folding import Folder
 from stepgraph.express.typed.nodes import Apply, Const, Expression
+from stepgraph.express.types import EntityType
 
 Bindings = Mapping[str, Term]
 
@@ -24,7 +25,7 @@ _MAX_STEPS = 40_000
 
 
 def violation_of(expression: Expression, entity: str | None, graph: Graph, folder: Folder) -> Formula:
-    bindings = {nodes.SELF.name: Stored(THIS, entity)} if entity else {}
+    bindings = {nodes.SELF.name: Stored(THIS, EntityType(entity))} if entity else {}
     return _Lowering(graph, folder, entity).is_(False, expression, bindings)
 
 
@@ -115,7 +116,7 @@ class _Lowering:
             case nodes.Population(entity):
 
                 def some(visit: Visit) -> Formula:
-                    body = visit((each := Variable(),), Stored(each, entity))
+                    body = visit((each := Variable(),), Stored(each, EntityType(entity)))
                     return body is not False and SomeInstance(self._graph.conventions.type(entity), each, body)
 
                 return Collection("SET", some)

@@ -1,10 +1,12 @@
-"""The facts of a schema as an ontology in OWL 2 DL."""
+"""The declarations of a schema as an ontology in OWL 2 DL."""
 
 from collections.abc import Iterable, Iterator
 
 from stepgraph.compiler.conventions import Conventions, conventions_for, property_kind
-from stepgraph.express.dictionary import Aggregate, Dictionary, Enumeration, Select, TypeReference, reference_of
+from stepgraph.express.declarations import AttributeKind, SelectDeclaration, is_extensible
+from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.hierarchy import Declared, Hierarchy, oneofs
+from stepgraph.express.types import AggregateType, DefinedType, EnumerationType, NamedType, TypeReference
 from stepgraph.rdf.namespaces import OWL, PROJECT, RDF, RDFS, SG
 from stepgraph.rdf.terms import IRI, Literal, Node, Section, Term
 from stepgraph.rdf.turtle import IndentedTurtleWriter
@@ -34,11 +36,11 @@ class _Ontology:
             yield from self._type(name)
 
     def _entity(self, entity: str) -> Iterator[Node]:
-        facts, declared = self._dictionary.facts_of(entity), self._hierarchy.declared(entity)
-        node = self._class(entity).add(RDFS.subClassOf, *map(self._conventions.type, facts.get("supertypes", ())))
+        declaration, declared = self._dictionary.entity(entity), self._hierarchy.declared(entity)
+        node = self._class(entity).add(RDFS.subClassOf, *map(self._conventions.type, declaration.supertypes))
         node.add(RDFS.subClassOf, *(self._union(each) for each in self._hierarchy.covers(entity) if each))
         yield node.add(RDFS.subClassOf, *(restriction for each in declared for restriction in self._restrictions(each)))
-        for groups in oneofs(facts.get("subtypes", ())):
+        for groups in oneofs(declaration.supertype_expressions):
             shared = {
                 name
                 for place, group in enumerate(groups)
@@ -64,48 +66,50 @@ class _Ontology:
             )
         node = (
             Node(name)
-            .add(RDF.type, OWL.ObjectProperty if declared.kind == "inverse" else kind)
+            .add(RDF.type, OWL.ObjectProperty if declared.kind is AttributeKind.INVERSE else kind)
             .add(RDFS.label, declared.name)
         )
         node.add(RDFS.domain, self._conventions.type(declared.entity)).add(SG.express_type, str(declared.type))
-        if declared.kind == "inverse":
+        if declared.kind is AttributeKind.INVERSE:
             role = self._hierarchy.inverted(declared)
             node.add(RDFS.range, *([self._conventions.type(role.entity)] if role else []))
             return node.add(RDFS.subPropertyOf, *([inverse] if (inverse := self._inverse(declared)) else []))
         domain = self._dictionary.domain(declared.type)
-        if isinstance(domain, Aggregate) and not self._conventions.is_spread(domain):
-            return self._with_list_facts(node, domain)
+        if isinstance(domain, AggregateType) and not self._conventions.is_spread(domain):
+            return self._annotate_list(node, domain)
         return node.add(RDFS.range, *self._range(declared.type, kind))
 
-    def _with_list_facts(self, node: Node, domain: Aggregate) -> Node:
+    def _annotate_list(self, node: Node, domain: AggregateType) -> Node:
         """OWL 2 DL reserves rdf:List, so that what is known of a list can only be annotated."""
         innermost = self._conventions.innermost(domain)
         element = domain.element
-        while isinstance(element, Aggregate):
+        while isinstance(element, AggregateType):
             element = element.element
-        simple = self._conventions.datatypes.get(innermost, ()) if isinstance(innermost, str) else ()
-        node.add(SG.member_type, *(simple or ([self._conventions.type(element)] if element.islower() else [])))
+        if datatypes := self._conventions.datatypes_of(innermost):
+            node.add(SG.member_type, *datatypes)
+        elif isinstance(element, NamedType):
+            node.add(SG.member_type, self._conventions.type(element.name))
         lower, upper = domain.sizes
         return node.add(SG.min_size, lower).add(SG.max_size, *([] if upper is None else [upper]))
 
     def _restrictions(self, declared: Declared) -> Iterator[Node]:
         domain = self._dictionary.domain(declared.type)
         lower, upper = 0 if declared.optional else 1, 1
-        if declared.kind == "inverse":
+        if declared.kind is AttributeKind.INVERSE:
             if (inverse := self._inverse(declared)) and (role := self._hierarchy.inverted(declared)):
-                bounds = domain.sizes if isinstance(domain, Aggregate) else (1, 1)
+                bounds = domain.sizes if isinstance(domain, AggregateType) else (1, 1)
                 yield from _counted(inverse, *bounds, self._conventions.type(role.entity))
             return
         name, stated = self._conventions.attribute(declared.member), self._dictionary.domain(declared.member.type)
         kind = property_kind(self._conventions, declared.member.type)
         if kind == OWL.AnnotationProperty:
             return
-        is_plain = self._conventions.is_spread(stated) or not isinstance(domain, Aggregate)
-        if isinstance(domain, Aggregate) and self._conventions.is_spread(stated):
+        is_plain = self._conventions.is_spread(stated) or not isinstance(domain, AggregateType)
+        if isinstance(domain, AggregateType) and self._conventions.is_spread(stated):
             least, most = domain.sizes
-            is_nested = isinstance(self._dictionary.domain(domain.element), Aggregate)
+            is_nested = isinstance(self._dictionary.domain(domain.element), AggregateType)
             # Equal members of a LIST or a BAG are one triple.
-            least = least if (domain.kind == "SET" or domain.unique) and not is_nested else min(least, 1)
+            least = least if domain.forbids_repeats and not is_nested else min(least, 1)
             yield from _counted(
                 name, 0 if declared.optional else least, None if is_nested and self._conventions.is_arm else most
             )
@@ -120,7 +124,7 @@ class _Ontology:
         if not role or property_kind(self._conventions, role.member.type) != OWL.ObjectProperty:
             return None
         domain = self._dictionary.domain(role.member.type)
-        if isinstance(domain, Aggregate) and not self._conventions.is_spread(domain):
+        if isinstance(domain, AggregateType) and not self._conventions.is_spread(domain):
             return None
         return Node(None).add(OWL.inverseOf, self._conventions.attribute(role.member))
 
@@ -131,40 +135,44 @@ class _Ontology:
                 return [RDFS.Literal]
             return [Node(None).add(RDF.type, RDFS.Datatype).add(OWL.unionOf, datatypes)] if datatypes[1:] else datatypes
         domain = self._dictionary.domain(reference)
-        if isinstance(domain, Aggregate) and self._conventions.is_spread(domain):
+        if isinstance(domain, AggregateType) and self._conventions.is_spread(domain):
             reference = domain.element
-        is_class = kind == OWL.ObjectProperty and isinstance(reference, str) and self._is_class(reference)
-        is_list = isinstance(self._dictionary.domain(reference), Aggregate) and not self._conventions.is_arm
+        is_class = kind == OWL.ObjectProperty and self._is_class(reference)
+        is_list = isinstance(self._dictionary.domain(reference), AggregateType) and not self._conventions.is_arm
         return [self._conventions.type(str(reference))] if is_class and not is_list else []
 
     def _type(self, name: str) -> Iterator[Node]:
         """At the MIM level every defined type is a class: that of its typed values."""
-        if not self._is_class(name):
+        if not self._is_class(DefinedType(name)):
             return
-        node, underlying, domain = self._class(name), self._dictionary.facts_of(name), self._dictionary.domain(name)
-        is_open = self._conventions.is_arm and isinstance(underlying, dict) and "extensible" in underlying
-        if isinstance(underlying, str) and underlying.islower():
-            yield node.add(
-                RDFS.subClassOf, *([self._conventions.type(underlying)] if self._is_class(underlying) else [])
-            )
-        elif isinstance(domain, Enumeration):
-            items: list[IRI] = [self._conventions.item(name, each) for each in underlying["enumeration"]]
-            closed = [Node(None).add(RDF.type, OWL.Class).add(OWL.oneOf, list(items))] if items and not is_open else []
-            yield node.add(OWL.equivalentClass, *closed)
-            yield from (Node(each).add(RDF.type, OWL.NamedIndividual, self._conventions.type(name)) for each in items)
-        elif isinstance(domain, Select):
-            members = list(filter(self._is_class, underlying["select"]))
-            yield node.add(OWL.equivalentClass, *([self._union(members)] if members and not is_open else []))
+        node, underlying = self._class(name), self._dictionary.underlying(name)
+        is_open = self._conventions.is_arm and is_extensible(underlying)
+        if isinstance(underlying, NamedType):
+            if self._is_class(underlying):
+                node.add(RDFS.subClassOf, self._conventions.type(underlying.name))
+            yield node
+        elif isinstance(underlying, EnumerationType):
+            items = [self._conventions.item(name, item) for item in underlying.items]
+            if items and not is_open:
+                node.add(OWL.equivalentClass, Node(None).add(RDF.type, OWL.Class).add(OWL.oneOf, list(items)))
+            yield node
+            yield from (Node(item).add(RDF.type, OWL.NamedIndividual, self._conventions.type(name)) for item in items)
+        elif isinstance(underlying, SelectDeclaration):
+            members = [member for member in underlying.members if self._is_class(self._dictionary.named_type(member))]
+            if members and not is_open:
+                node.add(OWL.equivalentClass, self._union(members))
+            yield node
             if is_open:
-                yield from (
-                    Node(self._conventions.type(each)).add(RDFS.subClassOf, self._conventions.type(name))
-                    for each in members
-                )
+                for member in members:
+                    yield Node(self._conventions.type(member)).add(RDFS.subClassOf, self._conventions.type(name))
         else:
-            yield node.add(SG.express_type, str(reference_of(underlying)))
+            yield node.add(SG.express_type, str(underlying))
 
-    def _is_class(self, name: str) -> bool:
-        return name.islower() and not (self._conventions.is_arm and self._conventions.literal_types(name))
+    def _is_class(self, reference: TypeReference) -> bool:
+        """Whether the ontology has a class for the type. In an ARM, a type of plain literals has none."""
+        if not isinstance(reference, NamedType):
+            return False
+        return not (self._conventions.is_arm and self._conventions.literal_types(reference))
 
     def _class(self, name: str) -> Node:
         spelling = self._dictionary.spelling(name)

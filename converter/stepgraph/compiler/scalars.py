@@ -7,21 +7,22 @@ from typing import Any
 from stepgraph.compiler import UntranslatableError
 from stepgraph.compiler.formulas import Formula, Operand, Operation, Variable, both, either, negation, operation
 from stepgraph.compiler.terms import Count, Graph, Scalar, Stored, Term, Then, defined
-from stepgraph.express.dictionary import Enumeration, Select
 from stepgraph.express.typed.folding import COMPARISONS
 from stepgraph.express.typed.nodes import UNKNOWN, Bits, Item
 from stepgraph.express.typed.patterns import regex_for
+from stepgraph.express.types import DefinedType, EnumerationType, SelectType, SimpleKind, SimpleType
 from stepgraph.rdf.namespaces import SG, XSD
 
 OPPOSITES = {"=": "<>", "<>": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">", ":=:": ":<>:", ":<>:": ":=:"}
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 _KINDS = {
-    "STRING": "string",
-    "INTEGER": "number",
-    "REAL": "number",
-    "NUMBER": "number",
-    "BOOLEAN": "logical",
-    "LOGICAL": "logical",
+    SimpleKind.STRING: "string",
+    SimpleKind.INTEGER: "number",
+    SimpleKind.REAL: "number",
+    SimpleKind.NUMBER: "number",
+    SimpleKind.BOOLEAN: "logical",
+    SimpleKind.LOGICAL: "logical",
+    SimpleKind.BINARY: "binary",
 }
 _MAX_COMBINATIONS = 500
 
@@ -118,18 +119,18 @@ class Scalars:
         domain = self._graph.domain(term)
         if isinstance(term, Scalar):
             return term.kind
-        if isinstance(domain, Select) and not domain.entities:
-            kinds = {self._kind(Stored(Variable(), each)) for each in domain.types}
+        if isinstance(domain, SelectType) and not domain.entities:
+            kinds = {self._kind(Stored(Variable(), DefinedType(name))) for name in domain.types}
             return kinds.pop() if len(kinds) == 1 else None
-        return (
-            "item" if isinstance(domain, Enumeration) else "binary" if domain == "BINARY" else _KINDS.get(str(domain))
-        )
+        if isinstance(domain, EnumerationType):
+            return "item"
+        return _KINDS.get(domain.kind) if isinstance(domain, SimpleType) else None
 
     def _spellings(self, value: Scalar, compared: Term) -> list[Any]:
         if value.kind != "item":
             return [SG.unknown if value.value is UNKNOWN else value.value]
         domain, item = self._graph.domain(compared), str(value.value)
-        names = [domain.name] if isinstance(domain, Enumeration) else self._hierarchy.enumerations.get(item, [])
+        names = [domain.name] if isinstance(domain, EnumerationType) else self._hierarchy.enumerations.get(item, [])
         return list(dict.fromkeys(self._graph.conventions.item(name, item) for name in names))
 
 

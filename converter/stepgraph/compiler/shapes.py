@@ -12,7 +12,8 @@ from stepgraph.compiler.conventions import Conventions, conventions_for
 from stepgraph.compiler.core import shape
 from stepgraph.compiler.rules import RuleCompiler
 from stepgraph.compiler.terms import Graph
-from stepgraph.express.dictionary import Aggregate, Dictionary
+from stepgraph.express.declarations import AttributeKind, CitedAttribute
+from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.checks import Checks
 from stepgraph.express.typed.nodes import (
     SELF,
@@ -28,6 +29,7 @@ from stepgraph.express.typed.nodes import (
     apply,
 )
 from stepgraph.express.typed.specification import Specification
+from stepgraph.express.types import AggregateType, EntityType
 from stepgraph.rdf.namespaces import OWL, RDF, RDFS, SG, SH, XSD
 from stepgraph.rdf.terms import Literal, Node, Section
 from stepgraph.rdf.turtle import IndentedTurtleWriter
@@ -89,14 +91,14 @@ class _Shapes:
                 yield self._compiler.unchecked(rule, checks, str(error))
 
     def _structure(self, entity: str) -> Iterator[Node]:
-        if supertypes := self._dictionary.facts_of(entity).get("supertypes"):
+        if supertypes := self._dictionary.entity(entity).supertypes:
             yield Node(self.conventions.type(entity)).add(RDFS.subClassOf, *map(self.conventions.type, supertypes))
         yield from self._attributes.of(entity)
         yield from filter(None, [subtypes.shape_of(entity, self.conventions)])
         for rule, attributes in self._specification.hierarchy.unique_rules(entity):
             checks = [Check(rule, entity, self._is_unique(entity, attributes), "")]
             try:
-                yield self._compiler.shape(checks, f"another instance has the same {', '.join(attributes)}")
+                yield self._compiler.shape(checks, f"another instance has the same {', '.join(map(str, attributes))}")
             except UntranslatableError as error:
                 yield self._compiler.unchecked(rule, checks, str(error))
 
@@ -109,21 +111,23 @@ class _Shapes:
                 by_rule.setdefault(check.rule, [])
         return by_rule
 
-    def _is_unique(self, entity: str, attributes: list[str]) -> Expression:
+    def _is_unique(self, entity: str, attributes: tuple[CitedAttribute, ...]) -> Expression:
         """The others are looked for among the instances that share a value, where there is one to go by."""
         other = Var("other")
-        own, theirs = ([self._specification.cited(each, entity, name) for name in attributes] for each in (SELF, other))
+        own, theirs = (
+            [self._specification.cited(each, entity, cited) for cited in attributes] for each in (SELF, other)
+        )
         candidates: Expression = Population(entity)
         for each in own:
             if (
                 isinstance(each, Attribute)
                 and not (choice := each.choices[0]).derivers
-                and choice.member.kind == "explicit"
+                and choice.member.kind is AttributeKind.EXPLICIT
             ):
                 domain = self._dictionary.domain(choice.member.type)
-                if not isinstance(domain, Aggregate) and not self.conventions.is_boxed(domain):
+                if not isinstance(domain, AggregateType) and not self.conventions.is_boxed(domain):
                     candidates = UsedIn(each, Choice(entity, choice.member))
-                    if isinstance(domain, str) and domain.islower():
+                    if isinstance(domain, EntityType):
                         break
         clash = reduce(partial(apply, "AND"), map(partial(apply, ":=:"), own, theirs), apply(":<>:", other, SELF))
         return apply("=", apply("SIZEOF", Query(other.name, candidates, clash)), Const(0))

@@ -22,19 +22,32 @@ from stepgraph.compiler.formulas import (
     operation,
     step,
 )
-from stepgraph.express.dictionary import Aggregate, Domain, Select, TypeReference
 from stepgraph.express.typed.nodes import Choice, Member
+from stepgraph.express.types import (
+    AggregateType,
+    Domain,
+    EntityType,
+    NamedType,
+    SelectType,
+    SimpleKind,
+    TypeReference,
+    admits_instances,
+    simple_kind,
+    without_width,
+)
 from stepgraph.rdf.namespaces import RDF, SG
 
 MAX_COUNT = 12
 INSIDE = step("*", step("^", step("|", RDF.first, RDF.rest, SG.value)))
 """From a value to the lists and the typed values that hold it."""
 CELLS = step("*", RDF.rest)
+ANY_INSTANCE = EntityType("")
+"""The type of an instance whose entity is not known, or does not matter."""
 
 
 @dataclass(frozen=True, slots=True)
 class Stored:
-    """A node of the graph. An empty type stands for any instance."""
+    """A node of the graph, with the type of the value that it stands for."""
 
     node: Variable
     type: TypeReference
@@ -117,16 +130,15 @@ class Graph:
         return self._dictionary.domain(term.type) if isinstance(term, Stored) else None
 
     def may_be_instance(self, term: Term) -> bool:
-        domain = self.domain(term)
-        return bool(domain.entities) if isinstance(domain, Select) else isinstance(domain, str) and not domain.isupper()
+        return admits_instances(self.domain(term))
 
     def is_aggregate(self, term: Term) -> bool:
-        return isinstance(term, Collection | TypeNames) or isinstance(self.domain(term), Aggregate)
+        return isinstance(term, Collection | TypeNames) or isinstance(self.domain(term), AggregateType)
 
     def may_be_aggregate(self, term: Term) -> bool:
         domain = self.domain(term)
-        members = map(self._dictionary.domain, domain.types) if isinstance(domain, Select) else ()
-        return self.is_aggregate(term) or any(isinstance(each, Aggregate) for each in members)
+        members = map(self._dictionary.domain, domain.types) if isinstance(domain, SelectType) else ()
+        return self.is_aggregate(term) or any(isinstance(each, AggregateType) for each in members)
 
     def attribute(self, subject: Term, choices: Iterable[Choice], then: Then) -> Formula:
         """Attributes that hold the same type are followed by one path."""
@@ -135,9 +147,9 @@ class Graph:
         alike: dict[tuple[TypeReference, str], list[Member]] = {}
         for choice in choices:
             domain = self._dictionary.domain(choice.member.type)
-            is_entity = isinstance(domain, str) and domain.islower()
+            held = ANY_INSTANCE if isinstance(domain, EntityType) else without_width(choice.member.type)
             guard = choice.entity if self.conventions.is_arm or choice.entity != choice.member.entity else ""
-            alike.setdefault(("" if is_entity else choice.member.type, guard), []).append(choice.member)
+            alike.setdefault((held, guard), []).append(choice.member)
         return either(
             *(
                 both(not guard or self.has_type(subject, guard), self._follow(subject.node, type_, members, then))
@@ -150,8 +162,8 @@ class Graph:
             raise UntranslatableError("loop: WHILE")
         path, last, following = (
             self.conventions.attribute(link.member),
-            Stored(Variable(), link.entity),
-            Stored(Variable(), ""),
+            Stored(Variable(), EntityType(link.entity)),
+            Stored(Variable(), ANY_INSTANCE),
         )
         is_on_the_way = either(self.has_type(last, link.entity), operation("=", last.node, start.node))
         goes_on = exists(last.node, path, following.node, self.has_type(following, link.entity))
@@ -161,7 +173,7 @@ class Graph:
         def some(visit: Visit) -> Formula:
             if not isinstance(used, Stored):
                 return False
-            user = Stored(Variable(), role.entity if role else "")
+            user = Stored(Variable(), EntityType(role.entity) if role else ANY_INSTANCE)
             if role is None:
                 by = Variable()
                 is_attribute = operation("STRSTARTS", operation("STR", by), str(self.conventions.namespace))
@@ -178,7 +190,7 @@ class Graph:
 
     def way_back(self, member: Member) -> list[Path]:
         domain = self._dictionary.domain(member.type)
-        if isinstance(domain, Aggregate) and self.conventions.is_spread(domain):
+        if isinstance(domain, AggregateType) and self.conventions.is_spread(domain):
             member_type = domain.element
         else:
             member_type = member.type
@@ -196,25 +208,25 @@ class Graph:
             return None
         if self.conventions.is_arm:
             raise UntranslatableError("order: an ARM graph does not keep nested aggregates")
-        if isinstance(domain, Aggregate):
-            if domain.optional or (domain.kind == "ARRAY" and domain.lower != 1):
+        if isinstance(domain, AggregateType):
+            if domain.optional or (domain.is_array and domain.lower != 1):
                 raise UntranslatableError("order: an ARRAY that has gaps, or that does not start at 1")
             return Collection(domain.kind, lambda visit: _listed(term.node, domain.element, visit), head=term.node)
-        assert isinstance(domain, Select)
+        assert isinstance(domain, SelectType)
         return self._boxed(term, domain)
 
     def has_type(self, term: Term, name: str) -> Formula:
         """Whether TYPEOF gives the name."""
         domain = self.domain(term)
-        if isinstance(term, Stored) and (self.may_be_instance(term) or isinstance(domain, Select)):
+        if isinstance(term, Stored) and (self.may_be_instance(term) or isinstance(domain, SelectType)):
             entities, types = self._classes_named(name)
-            tags = set(self._hierarchy.tags(domain)) & types if isinstance(domain, Select) else set()
+            tags = set(self._hierarchy.tags(domain)) & types if isinstance(domain, SelectType) else set()
             if tags and self.conventions.is_arm:
                 raise UntranslatableError("TYPEOF: an ARM graph does not keep the type of a value")
             return is_a(term.node, map(self.conventions.type, [*entities, *sorted(tags)]))
-        if isinstance(term, Stored) and domain != "NUMBER":
-            own = term.type.kind if isinstance(term.type, Aggregate) else term.type
-            return name in self._hierarchy.type_names(own)
+        if isinstance(term, Stored) and simple_kind(domain) is not SimpleKind.NUMBER:
+            type_name = term.type.name if isinstance(term.type, NamedType) else term.type.kind.value
+            return name in self._hierarchy.type_names(type_name)
         if self._dictionary.has_entity(name):
             return False
         raise UntranslatableError("TYPEOF: of a value that has no declared type")
@@ -229,7 +241,7 @@ class Graph:
     def _follow(self, subject: Variable, type_: TypeReference, members: list[Member], then: Then) -> Formula:
         predicates = list(dict.fromkeys(map(self.conventions.attribute, members)))
         path, domain = step("|", *predicates), self._dictionary.domain(type_)
-        if not isinstance(domain, Aggregate) or not self.conventions.is_spread(domain):
+        if not isinstance(domain, AggregateType) or not self.conventions.is_spread(domain):
             return exists(subject, path, value := Variable(), then(Stored(value, type_)))
 
         def some(visit: Visit) -> Formula:
@@ -243,26 +255,24 @@ class Graph:
                 *(links_to(subject, SG.empty_attribute, each) for each in predicates),
             )
 
-        return then(Collection(domain.kind, some, is_set, is_countable=domain.kind == "SET" or domain.unique))
+        return then(Collection(domain.kind, some, is_set, is_countable=domain.forbids_repeats))
 
-    def _boxed(self, term: Stored, select: Select) -> Collection:
+    def _boxed(self, term: Stored, select: SelectType) -> Collection:
         """A typed SET has its members as its values, and any other aggregate has one list."""
         domains = {
             name: each
             for name in self._hierarchy.tags(select)
-            if isinstance(each := self._dictionary.domain(name), Aggregate)
+            if isinstance(each := self._dictionary.domain(name), AggregateType)
         }
-        elements = {each.element for each in domains.values()}
-        if len(elements) > 1:
-            is_entity = all(isinstance(each, str) and self._dictionary.has_entity(each) for each in elements)
-            if not is_entity:
-                raise UntranslatableError("TYPEOF: a select of aggregates of different types")
-        element = elements.pop() if len(elements) == 1 else ""
+        elements = {without_width(aggregate.element) for aggregate in domains.values()}
+        if len(elements) > 1 and not all(isinstance(element, EntityType) for element in elements):
+            raise UntranslatableError("TYPEOF: a select of aggregates of different types")
+        element = elements.pop() if len(elements) == 1 else ANY_INSTANCE
 
         def some(visit: Visit) -> Formula:
             value = Variable()
             is_list = links_to(value, CELLS, RDF.nil)
-            as_set = any(each.kind == "SET" for each in domains.values()) and both(
+            as_set = any(aggregate.is_set for aggregate in domains.values()) and both(
                 negation(is_list), visit((value,), Stored(value, element))
             )
             return both(
@@ -276,9 +286,9 @@ class Graph:
         """The entities whose instances have the name among their types, and the defined types whose values do."""
         if self._dictionary.has_entity(name):
             return [name], set()
-        domain = self._dictionary.domain(name)
+        domain = self._dictionary.domain(name) if self._dictionary.has_type(name) else None
         types = {each for each in self._dictionary.types if name in self._hierarchy.type_names(each)}
-        return sorted(domain.entities) if isinstance(domain, Select) else [], types
+        return sorted(domain.entities) if isinstance(domain, SelectType) else [], types
 
 
 def _listed(head: Variable, element: TypeReference, visit: Visit) -> Formula:

@@ -9,12 +9,14 @@ from functools import partial
 from typing import NamedTuple
 
 from stepgraph import progress
+from stepgraph.debugging import raise_if_debugging
 from stepgraph.evaluator import EvaluationError, budget
 from stepgraph.evaluator.explanation import Explainer
 from stepgraph.evaluator.machine import Machine
 from stepgraph.evaluator.population import Population
 from stepgraph.evaluator.structure import Structure
 from stepgraph.evaluator.values import Instance, Many, Value, shown, truth
+from stepgraph.express.declarations import CitedAttribute
 from stepgraph.express.typed.checks import Checks
 from stepgraph.express.typed.nodes import SELF, Check
 from stepgraph.express.typed.specification import Specification
@@ -23,7 +25,10 @@ from stepgraph.mim.instances import Instances
 MAX_FAILURES = 10
 """A rule that has had no outcome on so many instances is given up."""
 _FRAMES_PER_CALL = 60
-_FAILURES = (EvaluationError, RecursionError, ArithmeticError, ValueError, TypeError, LookupError, AttributeError)
+_LIMITS = (EvaluationError, RecursionError)
+"""What ends a rule that cannot be evaluated, or that goes too deep into the data."""
+_BUGS = (ArithmeticError, ValueError, TypeError, LookupError, AttributeError)
+"""What ends a rule in a way that the evaluator did not foresee."""
 
 
 class Breach(NamedTuple):
@@ -105,7 +110,7 @@ class _Run:
                 for each in blamed:
                     self._report(check.rule, each, message)
 
-    def _check_unique(self, rule: str, entity: str, attributes: list[str]) -> None:
+    def _check_unique(self, rule: str, entity: str, attributes: tuple[CitedAttribute, ...]) -> None:
         """9.2.2.1: by instance equality. An instance that lacks one of the values clashes with none."""
         getters = [self._machine.of_self(self._specification.cited(SELF, entity, each)) for each in attributes]
         groups: dict[Value, list[Instance]] = {}
@@ -114,10 +119,11 @@ class _Run:
         ):
             if None not in values:
                 groups.setdefault(tuple(map(_comparable, values)), []).append(instance)
+        names = ", ".join(map(str, attributes))
         for group in groups.values():
             for instance in group if len(group) > 1 else ():
                 other = group[instance is group[0]]
-                self._report(rule, instance, f"another instance has the same {', '.join(attributes)}: {shown(other)}")
+                self._report(rule, instance, f"another instance has the same {names}: {shown(other)}")
 
     def _outcomes(
         self, rule: str, evaluate: Callable[[Value], Value], subjects: Iterable[Value]
@@ -127,7 +133,9 @@ class _Run:
             renew()
             try:
                 outcome = evaluate(subject)
-            except _FAILURES as error:
+            except (*_LIMITS, *_BUGS) as error:
+                if isinstance(error, _BUGS):
+                    raise_if_debugging(error)
                 reason = str(error) if isinstance(error, EvaluationError) else f"the evaluator failed: {error!r}"
                 self._verdict.unchecked.setdefault(rule, (f"on {shown(subject)}, " if subject else "") + reason)
                 self._failures[rule] += 1

@@ -8,9 +8,10 @@ from operator import attrgetter
 from stepgraph.evaluator import EvaluationError
 from stepgraph.evaluator.population import Population
 from stepgraph.evaluator.values import KINDS, Bag, Instance, Kind, Many, Misfit, Set, Value
-from stepgraph.express.dictionary import Aggregate
+from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.typed.nodes import UNKNOWN, Bits, Choice, Item, Member, UsedIn, Var
 from stepgraph.express.typed.specification import Specification
+from stepgraph.express.types import AggregateType
 
 Getter = Callable[[Instance], Value]
 
@@ -42,7 +43,7 @@ class Entities:
             return _nothing
         if deriver := next(filter(kind.entities.__contains__, choice.derivers), None):
             return self._routine(self._specification.derivation(deriver, choice.member))
-        if choice.member.kind == "inverse":
+        if choice.member.kind is AttributeKind.INVERSE:
             return self._inverse(choice.member)
         return kind.places.get(choice.member.qualified_name, _nothing)
 
@@ -90,7 +91,7 @@ class Entities:
         if not (role := self._hierarchy.inverted_by(member)):
             raise EvaluationError(f"the inverse attribute {member.qualified_name} inverts no explicit attribute")
         users = self.users(role)
-        if isinstance(member.type, Aggregate):
+        if isinstance(member.type, AggregateType):
             many = KINDS[member.type.kind]
             return cache(lambda instance: many(users(instance)))
         return lambda instance: found[0] if len(found := users(instance)) == 1 else None

@@ -6,7 +6,7 @@ tells where to look: from x by references and back references. The candidates ar
 
 from dataclasses import replace
 
-from stepgraph.express.dictionary import Aggregate
+from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.trees import walk
 from stepgraph.express.typed.nodes import (
     EMPTY_BAG,
@@ -37,6 +37,7 @@ from stepgraph.express.typed.nodes import (
 )
 from stepgraph.express.typed.resolver import variables_in
 from stepgraph.express.typed.specification import Specification
+from stepgraph.express.types import AggregateType, EntityType, SelectType, element_or_self
 
 _FOUND = Var("candidates")
 
@@ -106,29 +107,21 @@ class Narrowing:
         """The explicit attribute of the wanted instance that the node is, if that holds only instances."""
         match node:
             case Attribute(operand, _, (choice,)) if (
-                operand == wanted and choice.member.kind == "explicit" and not choice.derivers
+                operand == wanted and choice.member.kind is AttributeKind.EXPLICIT and not choice.derivers
             ):
                 dictionary = self._hierarchy.dictionary
                 domain = dictionary.domain(choice.member.type)
-                domain = dictionary.domain(domain.element) if isinstance(domain, Aggregate) else domain
-                is_entity = (
-                    dictionary.has_entity(domain)
-                    if isinstance(domain, str)
-                    else getattr(domain, "types", None) == frozenset()
-                )
-                return choice if is_entity else None
+                domain = dictionary.domain(domain.element) if isinstance(domain, AggregateType) else domain
+                is_select_of_entities = isinstance(domain, SelectType) and not domain.types
+                return choice if isinstance(domain, EntityType) or is_select_of_entities else None
         return None
 
     def _inverted(self, node: Expression, wanted: Var) -> Choice | None:
         match node:
-            case Attribute(operand, _, (choice,)) if operand == wanted and choice.member.kind == "inverse":
+            case Attribute(operand, _, (choice,)) if operand == wanted and choice.member.kind is AttributeKind.INVERSE:
                 role = self._hierarchy.inverted_by(choice.member)
-                element = getattr(role.member.type, "element", role.member.type) if role else None
-                return (
-                    role
-                    if role and isinstance(element, str) and self._hierarchy.dictionary.has_entity(element)
-                    else None
-                )
+                if role and isinstance(element_or_self(role.member.type), EntityType):
+                    return role
         return None
 
     def _function(self, name: str, place: int) -> str:

@@ -8,9 +8,19 @@ from operator import attrgetter
 from stepgraph import progress
 from stepgraph.evaluator.values import KINDS, NO_USERS, Instance, Kind, Many, Misfit, Set, TypedLogical, Value, subclass
 from stepgraph.express import catalog
-from stepgraph.express.dictionary import Aggregate, Dictionary, Enumeration, Select, TypeReference
+from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.hierarchy import Hierarchy
 from stepgraph.express.typed.nodes import UNKNOWN, Bits, Item
+from stepgraph.express.types import (
+    LOGICAL_KINDS,
+    AggregateType,
+    DefinedType,
+    EntityType,
+    EnumerationType,
+    SelectType,
+    SimpleKind,
+    TypeReference,
+)
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.layout import Layout
 from stepgraph.part21 import values as written
@@ -19,11 +29,11 @@ from stepgraph.rdf.namespaces import SG, local_name
 Converter = Callable[[Value], Value]
 
 _LOGICALS = {"t": True, "f": False, "u": UNKNOWN}
-_BASES: dict[str, dict[type, type]] = {
-    "STRING": {str: str},
-    "INTEGER": {int: int},
-    "REAL": {float: float, int: float},
-    "NUMBER": {float: float, int: int},
+_BASES: dict[SimpleKind, dict[type, type]] = {
+    SimpleKind.STRING: {str: str},
+    SimpleKind.INTEGER: {int: int},
+    SimpleKind.REAL: {float: float, int: float},
+    SimpleKind.NUMBER: {float: float, int: int},
 }
 
 
@@ -137,26 +147,34 @@ class Population:
             return None
         return value if isinstance(value, str | int | float) else Misfit("a value of another kind")
 
-    def _make_converter(self, reference: TypeReference, dictionary: Dictionary) -> Converter:
+    def _make_converter(self, reference: TypeReference | str, dictionary: Dictionary) -> Converter:
+        """What turns a record's value into a rule's value. A typed value gives its type by name."""
+        if isinstance(reference, str):
+            reference = DefinedType(reference)
         domain, untyped = dictionary.domain(reference), self._untyped
-        tag = {"type_name": reference} if isinstance(reference, str) and dictionary.has_type(reference) else {}
-        if isinstance(domain, Select):
+        tag = {"type_name": reference.name} if isinstance(reference, DefinedType) else {}
+        if isinstance(domain, SelectType):
             return lambda value: self._typed(value, dictionary) if type(value) is written.Typed else untyped(value)
-        if isinstance(domain, Aggregate):
-            many, element = subclass(KINDS[domain.kind], bounds=(domain.lower, domain.upper), **tag), domain.element
-            return lambda value: (
-                many(map(self._converter(element, dictionary), value)) if type(value) is list else untyped(value)
-            )
-        if isinstance(domain, Enumeration):
-            item = subclass(Item, order=tuple(dictionary.facts_of(domain.name)["enumeration"]), **tag)
+        if isinstance(domain, AggregateType):
+            return self._aggregate_converter(domain, dictionary, tag)
+        if isinstance(domain, EnumerationType):
+            item = subclass(Item, order=domain.items, **tag)
             return lambda value: item(value.name) if type(value) is written.EnumerationItem else untyped(value)
-        if domain in ("BOOLEAN", "LOGICAL"):
+        if isinstance(domain, EntityType):
+            return untyped
+        if domain.kind in LOGICAL_KINDS:
             return lambda value: _LOGICALS[value.name] if getattr(value, "name", None) in _LOGICALS else untyped(value)
-        if domain == "BINARY":
+        if domain.kind is SimpleKind.BINARY:
             bits = subclass(Bits, **tag)
             return lambda value: bits(_bits(value.digits)) if type(value) is written.Binary else untyped(value)
-        classes = {given: subclass(base, **tag) if tag else base for given, base in _BASES.get(domain, {}).items()}
+        classes = {given: subclass(base, **tag) if tag else base for given, base in _BASES.get(domain.kind, {}).items()}
         return (lambda value: _converted(classes.get(type(value), untyped), value)) if classes else untyped
+
+    def _aggregate_converter(self, domain: AggregateType, dictionary: Dictionary, tag: dict[str, str]) -> Converter:
+        many = subclass(KINDS[domain.kind], bounds=(domain.lower, domain.upper), **tag)
+        # It is looked up on first use, since a type may contain itself, and only once, since a type hashes slowly.
+        element_converter = cache(lambda: self._converter(domain.element, dictionary))
+        return lambda value: many(map(element_converter(), value)) if type(value) is list else self._untyped(value)
 
     def _typed(self, typed: written.Typed, dictionary: Dictionary) -> Value:
         name = next(filter(dictionary.has_type, (typed.type, *catalog.short_names().get(typed.type, ()))), None)

@@ -1,43 +1,76 @@
-"""The parts of a schema that a dictionary leaves out: rules, functions, constants and derived attributes.
-
-Each declaration is kept as JSON text, and decoded when it is first needed. A file uses few of them.
-"""
+"""The parts of a schema that a dictionary leaves out: rules, functions, constants and derived attributes."""
 
 import json
 from dataclasses import is_dataclass
-from typing import Any
+from typing import Literal, Self, TypeVar
 
 from stepgraph.express.nodes import datatypes, declarations, expressions, statements
-from stepgraph.express.nodes.declarations import Schema, SubtypeConstraint
+from stepgraph.express.nodes.declarations import (
+    DefinedType,
+    Entity,
+    Function,
+    GlobalRule,
+    Procedure,
+    Schema,
+    SubtypeConstraint,
+    Variable,
+)
 from stepgraph.express.trees import fields_of
 
-Bodies = dict[str, dict[str, str]]
-"""By the name of the class of node, and then by the name of the declaration."""
+Body = Entity | DefinedType | Function | Procedure | GlobalRule | Variable
+"""The parser's tree of one declaration. A `Variable` is a constant."""
+SomeBody = TypeVar("SomeBody", bound=Body)
 
-_CLASSES = {
-    name: each
+BodyKind = Literal["Entity", "DefinedType", "Function", "Procedure", "GlobalRule", "Variable"]
+"""The name of the class of a body."""
+
+EncodedBodies = dict[str, dict[str, str]]
+"""The JSON text of each body, by its kind and then by its name."""
+
+_NODE_CLASSES = {
+    name: member
     for module in (datatypes, declarations, expressions, statements)
-    for name, each in vars(module).items()
-    if isinstance(each, type) and is_dataclass(each)
+    for name, member in vars(module).items()
+    if isinstance(member, type) and is_dataclass(member)
 }
 
 
-def bodies_of(schema: Schema) -> Bodies:
-    bodies: Bodies = {}
-    for each in (*schema.constants, *schema.declarations):
-        if not isinstance(each, SubtypeConstraint):
-            bodies.setdefault(type(each).__name__, {})[each.name] = json.dumps(each, default=_tagged)
-    return bodies
+class Bodies:
+    """The parser's trees of a schema's declarations. Each is kept as JSON text until it is needed: a file uses few."""
+
+    def __init__(self, content: EncodedBodies) -> None:
+        self.content = content
+
+    @classmethod
+    def encode(cls, schema: Schema) -> Self:
+        content: EncodedBodies = {}
+        for body in (*schema.constants, *schema.declarations):
+            if not isinstance(body, SubtypeConstraint):
+                content.setdefault(type(body).__name__, {})[body.name] = json.dumps(body, default=_encode_node)
+        return cls(content)
+
+    def names(self, kind: BodyKind) -> list[str]:
+        """The names of the bodies of one kind, in the order of the schema."""
+        return list(self.content.get(kind, ()))
+
+    def find(self, kind: type[SomeBody], name: str) -> SomeBody | None:
+        """Decode the body of that class and name, if there is one."""
+        text = self.content.get(kind.__name__, {}).get(name)
+        if text is None:
+            return None
+        body: SomeBody = json.loads(text, object_hook=_decode_node)
+        return body
+
+    def line_of(self, name: str) -> int | None:
+        """The line at which the declaration that a rule is named after starts."""
+        owner = self.find(Entity, name) or self.find(DefinedType, name) or self.find(GlobalRule, name)
+        return owner.line if owner else None
 
 
-def decoded(text: str) -> Any:
-    return json.loads(text, object_hook=_node)
-
-
-def _tagged(node: Any) -> dict[str, Any]:
+def _encode_node(node: object) -> dict[str, tuple[object, ...]]:
     return {type(node).__name__: fields_of(node)}
 
 
-def _node(tagged: dict[str, list[Any]]) -> Any:
-    [(name, fields)] = tagged.items()
-    return _CLASSES[name](*(tuple(each) if isinstance(each, list) else each for each in fields))
+def _decode_node(encoded: dict[str, list[object]]) -> object:
+    [(class_name, fields)] = encoded.items()
+    return _NODE_CLASSES[class_name](*(tuple(field) if isinstance(field, list) else field for field in fields))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from stepgraph.errors import UsageError
 from stepgraph.express.dictionary import Dictionary
+from stepgraph.express.storage import StoredDeclarations
 
 FOLDER = Path(__file__).with_name("dictionaries")
 
@@ -48,7 +49,7 @@ _RELATIVES = {
 
 @cache
 def bundled(name: str) -> Dictionary:
-    return Dictionary(name, json.loads((FOLDER / f"{name}.json").read_bytes()))
+    return Dictionary(name, StoredDeclarations(json.loads((FOLDER / f"{name}.json").read_bytes())))
 
 
 @cache

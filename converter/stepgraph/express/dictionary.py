@@ -1,65 +1,17 @@
-"""The facts of a schema that reading its files needs: entities, supertypes, attribute order, types and bounds."""
+"""What reading a schema's files needs to know of it: entities, supertypes, attribute order, types and bounds."""
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
-Facts = dict[str, Any]
-"""The stored form of a dictionary. `stepgraph.express.facts` describes and makes it."""
+from stepgraph.express.declarations import EntityDeclaration, SelectDeclaration, UnderlyingType
+from stepgraph.express.storage import StoredDeclarations
+from stepgraph.express.types import DefinedType, Domain, NamedType, SelectType, TypeReference
 
-
-@dataclass(frozen=True, slots=True)
-class Aggregate:
-    kind: str
-    element: "TypeReference"
-    lower: int | None
-    upper: int | None
-    optional: bool = False
-    unique: bool = False
-
-    @property
-    def sizes(self) -> tuple[int, int | None]:
-        """How many members it may have. The bounds of an ARRAY are those of its index."""
-        if self.kind != "ARRAY":
-            return self.lower or 0, self.upper
-        if self.lower is None or self.upper is None:
-            return 0, None
-        return (self.upper - self.lower + 1,) * 2
-
-    def __str__(self) -> str:
-        bounds = f"[{self.lower or 0}:{'?' if self.upper is None else self.upper}]"
-        return f"{self.kind} {bounds} OF {'OPTIONAL ' * self.optional}{'UNIQUE ' * self.unique}{self.element}"
-
-
-class Sized(str):
-    """STRING or BINARY with a width. It equals the plain name."""
-
-    width: int
-    fixed: bool
-
-
-TypeReference = str | Aggregate
-"""An aggregate, a simple type in upper case, or an entity or defined type in lower case."""
-
-
-@dataclass(frozen=True, slots=True)
-class Enumeration:
-    name: str
-    items: frozenset[str]
-
-
-@dataclass(frozen=True, slots=True)
-class Select:
-    """A select with the selects inside it flattened."""
-
-    entities: frozenset[str]
-    types: frozenset[str]
-
-
-Domain = str | Aggregate | Enumeration | Select
-"""What a type comes to once defined types are followed; a string is a simple type or an entity."""
+if TYPE_CHECKING:  # it loads all of the parser's tree, which an export does not need
+    from stepgraph.express.bodies import Bodies
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,129 +32,126 @@ class Attribute:
 
 
 class Dictionary:
-    def __init__(self, name: str, facts: Facts, bodies: dict[str, dict[str, str]] | None = None) -> None:
+    """The entities and types of a schema, by their names in lower case."""
+
+    def __init__(self, name: str, declarations: StoredDeclarations, bodies: "Bodies | None" = None) -> None:
         self.name = name
+        self.schema = declarations.schema
         self.bodies = bodies
-        """The rules and functions, if it comes from an EXPRESS file. See `stepgraph.express.bodies`."""
+        """The rules and functions, if it comes from an EXPRESS file."""
         self.file: str | None = None
         self.warnings: list[str] = []
-        self.schema: str = facts["schema"]
-        self._facts = facts
-        self._entities: Facts = facts["entities"]
-        self._types: Facts = facts["types"]
+        self.entities: Collection[str] = declarations.entity_names
+        """The names of the entities."""
+        self.types: Collection[str] = declarations.type_names
+        """The names of the defined types."""
+        self._declarations = declarations
         self._lineages: dict[str, tuple[str, ...]] = {}
         self._domains: dict[str, Domain] = {}
 
     @property
     def checksum(self) -> str:
-        return hashlib.sha256(json.dumps([self._facts, self.bodies]).encode()).hexdigest()
+        """The SHA-256 of the declarations and the bodies. Stores keep it, so that it must not vary with the release."""
+        content = [self._declarations.content, self.bodies.content if self.bodies else None]
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     @property
     def is_mim(self) -> bool:
         """Whether the schema is built on STEP's integrated resources, and so shares their names."""
-        has_resources = "product_definition_formation" in self._entities and "application_context" in self._entities
+        has_resources = self.has_entity("product_definition_formation") and self.has_entity("application_context")
         return has_resources or self.schema.endswith(("_mim", "_mim_lf"))
 
-    @property
-    def entities(self) -> Iterable[str]:
-        return self._entities.keys()
-
-    @property
-    def types(self) -> Iterable[str]:
-        return self._types.keys()
-
     def spelling(self, name: str) -> str:
-        return str(self._facts["spellings"].get(name, name))
-
-    def facts_of(self, name: str) -> Any:
-        """The stored form of an entity, or of what underlies a type."""
-        return self._entities[name] if name in self._entities else self._types[name]
+        """The name as the schema writes it, if that is in mixed case."""
+        return self._declarations.spellings.get(name, name)
 
     def has_entity(self, name: str) -> bool:
-        return name in self._entities
+        return name in self.entities
 
     def has_type(self, name: str) -> bool:
-        return name in self._types
+        return name in self.types
+
+    def entity(self, name: str) -> EntityDeclaration:
+        return self._declarations.entity(name)
+
+    def underlying(self, name: str) -> UnderlyingType:
+        """The type by which a defined type is defined."""
+        return self._declarations.underlying(name)
+
+    def named_type(self, name: str) -> NamedType:
+        """The defined type of that name if there is one, else the entity."""
+        return self._declarations.named_type(name)
+
+    def type_chain(self, name: str) -> list[str]:
+        """A defined type, and then each defined type by which the one before is defined."""
+        chain = [name]
+        while isinstance(underlying := self.underlying(chain[-1]), DefinedType):
+            chain.append(underlying.name)
+        return chain
 
     def lineage(self, entity: str) -> tuple[str, ...]:
         """The supertypes and then the entity, in the order of a record's values (ISO 10303-21, 12.2.5.2)."""
         if entity not in self._lineages:
-            inherited = (
-                name for parent in self._entities[entity].get("supertypes", ()) for name in self.lineage(parent)
-            )
+            inherited = (name for parent in self.entity(entity).supertypes for name in self.lineage(parent))
             self._lineages[entity] = (*dict.fromkeys(inherited), entity)
         return self._lineages[entity]
 
     def attributes(self, declared_by: Iterable[str], instance_of: Iterable[str]) -> tuple[Attribute, ...]:
         """The explicit attributes of some entities, as an instance of all of `instance_of` redeclares them."""
-        found = {}
-        for entity in declared_by:
-            for item in self._entities[entity].get("explicit", ()):
-                if "of" not in item:
-                    declared = reference_of(item["type"])
-                    found[entity, item["name"]] = Attribute(
-                        entity, item["name"], declared, declared, "optional" in item
+        attributes: dict[tuple[str | None, str], Attribute] = {}
+        for entity in map(self.entity, declared_by):
+            for declaration in entity.explicit:
+                if declaration.first_declared_by is None:
+                    attributes[entity.name, declaration.name] = Attribute(
+                        entity.name, declaration.name, declaration.type, declaration.type, declaration.optional
                     )
-        for entity in instance_of:
-            facts = self._entities.get(entity, {})
-            for item in facts.get("explicit", ()):
-                if (key := (item.get("of"), item["name"])) in found:
-                    found[key] = replace(found[key], type=reference_of(item["type"]), optional="optional" in item)
-            for item in facts.get("derived", ()):
-                if (key := (item.get("of"), item["name"])) in found:
-                    found[key] = replace(found[key], derived=True)
-        return tuple(found.values())
+        for entity in map(self.entity, filter(self.has_entity, instance_of)):
+            for declaration in entity.explicit:
+                key = declaration.first_declared_by, declaration.name
+                if key in attributes:
+                    attributes[key] = replace(attributes[key], type=declaration.type, optional=declaration.optional)
+            for declaration in entity.derived:
+                key = declaration.first_declared_by, declaration.name
+                if key in attributes:
+                    attributes[key] = replace(attributes[key], derived=True)
+        return tuple(attributes.values())
 
     def attribute_names(self, entity: str) -> set[str]:
         """The name of every attribute that the entity has or inherits: explicit, derived or inverse."""
-        return {
-            item.get("renamed", item["name"])
-            for ancestor in self.lineage(entity)
-            for kind in ("explicit", "derived", "inverse")
-            for item in self._entities[ancestor].get(kind, ())
-        }
+        ancestors = map(self.entity, self.lineage(entity))
+        return {attribute.visible_name for ancestor in ancestors for attribute in ancestor.attributes}
 
-    def domain(self, reference: TypeReference) -> Domain:
-        if isinstance(reference, Aggregate) or reference not in self._types:
+    def domain(self, reference: TypeReference | str) -> Domain:
+        """What a type comes to once defined types are followed. An entity or a defined type may be given by name."""
+        if isinstance(reference, str):
+            reference = self.named_type(reference)
+        if not isinstance(reference, DefinedType):
             return reference
-        if reference not in self._domains:
-            self._domains[reference] = self._resolve(reference)
-        return self._domains[reference]
+        if reference.name not in self._domains:
+            self._domains[reference.name] = self._resolve(reference.name)
+        return self._domains[reference.name]
 
     def _resolve(self, name: str) -> Domain:
-        underlying = self._types[name]
-        if isinstance(underlying, dict) and "enumeration" in underlying:
-            return Enumeration(name, frozenset(underlying["enumeration"]))
-        if isinstance(underlying, dict) and "select" in underlying:
-            return self._flatten(name)
-        return self.domain(reference_of(underlying))
+        underlying = self.underlying(name)
+        if isinstance(underlying, SelectDeclaration):
+            return self._flatten(underlying)
+        return self.domain(underlying) if isinstance(underlying, DefinedType) else underlying
 
-    def _flatten(self, select: str) -> Select:
-        entities, types, seen, pending = set(), set(), set(), [select]
+    def _flatten(self, select: SelectDeclaration) -> SelectType:
+        """Gather the members of a select and of the selects inside it, which may contain one another."""
+        entities, types, seen = set(), set(), set()
+        pending = list(select.members)
         while pending:
-            if (name := pending.pop()) in seen:
+            name = pending.pop()
+            if name in seen:
                 continue
             seen.add(name)
-            underlying = name
-            while isinstance(underlying, str) and underlying in self._types:
-                underlying = self._types[underlying]
-            if isinstance(underlying, dict) and "select" in underlying:
-                pending += underlying["select"]
-            elif name in self._types:
-                types.add(name)
-            else:
+            if not self.has_type(name):
                 entities.add(name)
-        return Select(frozenset(entities), frozenset(types))
-
-
-def reference_of(stored: Any) -> TypeReference:
-    if isinstance(stored, str):
-        return stored
-    if "simple" in stored:
-        if "width" not in stored or stored["simple"] == "REAL":
-            return str(stored["simple"])
-        sized = Sized(stored["simple"])
-        sized.width, sized.fixed = stored["width"], "fixed" in stored
-        return sized
-    bounds = stored.get("lower"), stored.get("upper")
-    return Aggregate(stored["aggregate"], reference_of(stored["of"]), *bounds, "optional" in stored, "unique" in stored)
+                continue
+            underlying = self.underlying(self.type_chain(name)[-1])
+            if isinstance(underlying, SelectDeclaration):
+                pending += underlying.members
+            else:
+                types.add(name)
+        return SelectType(frozenset(entities), frozenset(types))

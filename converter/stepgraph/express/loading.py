@@ -3,26 +3,37 @@
 import hashlib
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from stepgraph import cache, files
 from stepgraph.errors import FormatError, StepgraphError, UndeclaredError
-from stepgraph.express.bodies import bodies_of, decoded
+from stepgraph.express.bodies import Bodies, EncodedBodies
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.nodes.declarations import Schema
+from stepgraph.express.storage import JsonObject, StoredDeclarations
+
+
+class _CacheEntry(TypedDict):
+    """All that is kept of an EXPRESS file, as JSON."""
+
+    declarations: JsonObject
+    bodies: EncodedBodies
+    warnings: list[str]
 
 
 def load(path: Path, library: Path | None = None) -> Dictionary:
     """Only a long form is cached: a short form also depends on the library."""
     checksum = hashlib.sha256(files.read_packed(str(path))).hexdigest()
+    entry: _CacheEntry
     try:
-        stored = cache.remembered("schema", checksum, lambda: _if_long_form(path)) or _linked(path, library)
+        entry = cache.remembered("schema", checksum, lambda: _if_long_form(path)) or _linked(path, library)
     except UndeclaredError as error:
         raise placed(error) from None
     except RecursionError:
         raise FormatError("an expression or a type is nested too deeply", file=str(path)) from None
-    dictionary = Dictionary(stored["facts"]["schema"], stored["facts"], stored["bodies"])
-    dictionary.file, dictionary.warnings = str(path), stored["warnings"]
+    declarations = StoredDeclarations(entry["declarations"])
+    dictionary = Dictionary(declarations.schema, declarations, Bodies(entry["bodies"]))
+    dictionary.file, dictionary.warnings = str(path), entry["warnings"]
     return dictionary
 
 
@@ -43,22 +54,22 @@ def placed(error: UndeclaredError) -> StepgraphError:
 def defect_in(dictionary: Dictionary, rule: str, reason: str) -> StepgraphError:
     """With the place of the name that the reason starts with, where the rule is in the schema's own file."""
     owner, message = rule.partition(".")[0].lower(), f"{rule} means nothing: {reason}"
-    declared = next((each[owner] for each in (dictionary.bodies or {}).values() if owner in each), None)
-    path, line = str(dictionary.file), decoded(declared).line if declared else 0
+    path = str(dictionary.file)
+    line = dictionary.bodies.line_of(owner) if dictionary.bodies else None
     lines = files.read_packed(path).lower().split(b"\n")
-    if not 0 < line <= len(lines) or owner.encode() not in lines[line - 1]:
+    if not line or line > len(lines) or owner.encode() not in lines[line - 1]:
         return FormatError(message, file=path)
     return placed(UndeclaredError(message, reason.split()[0].lower(), path, line))
 
 
-def _if_long_form(path: Path) -> dict[str, Any] | None:
+def _if_long_form(path: Path) -> _CacheEntry | None:
     from stepgraph.express.library import schemas_in
 
     schema, *others = schemas_in(path)
-    return None if others or schema.interfaces else _stored(schema, path, [])
+    return None if others or schema.interfaces else _cache_entry(schema, path, [])
 
 
-def _linked(path: Path, library: Path | None) -> dict[str, Any]:
+def _linked(path: Path, library: Path | None) -> _CacheEntry:
     """Of several schemas in a file, the one meant is the first that no other there interfaces."""
     from stepgraph.express.library import Found, Library, schemas_in
     from stepgraph.express.linking import long_form
@@ -68,10 +79,11 @@ def _linked(path: Path, library: Path | None) -> dict[str, Any]:
     root = next((each for each in schemas if each.name not in named), schemas[0])
     warnings: list[UndeclaredError] = []
     schema = long_form(Found(root, path), Library(path, library), warnings.append)
-    return _stored(schema, path, list(dict.fromkeys(str(placed(each)) for each in warnings)))
+    return _cache_entry(schema, path, list(dict.fromkeys(str(placed(each)) for each in warnings)))
 
 
-def _stored(schema: Schema, path: Path, warnings: list[str]) -> dict[str, Any]:
-    from stepgraph.express.facts import facts_of
+def _cache_entry(schema: Schema, path: Path, warnings: list[str]) -> _CacheEntry:
+    from stepgraph.express.extraction import declarations_of
 
-    return {"facts": facts_of(schema, str(path)), "bodies": bodies_of(schema), "warnings": warnings}
+    declarations = declarations_of(schema, str(path))
+    return _CacheEntry(declarations=declarations.content, bodies=Bodies.encode(schema).content, warnings=warnings)

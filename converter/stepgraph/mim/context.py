@@ -1,6 +1,6 @@
 """JSON-LD terms for the attributes of a file, so that references, reals and lists are plain JSON."""
 
-from stepgraph.express.dictionary import Aggregate, Enumeration, Select
+from stepgraph.express.types import AggregateType, EntityType, EnumerationType, SelectType, SimpleKind
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.layout import Slot
 from stepgraph.rdf.jsonld import Context
@@ -18,12 +18,12 @@ def context_of(instances: Instances) -> Context:
 def _definition(slot: Slot) -> dict[str, str]:
     definition = {}
     domain = slot.domain
-    if isinstance(domain, Aggregate):
+    if isinstance(domain, AggregateType):
         definition["@container"] = "@set" if slot.is_set else "@list"
-    while isinstance(domain, Aggregate):
+    while isinstance(domain, AggregateType):
         domain = slot.dictionary.domain(domain.element)
-    if isinstance(domain, Select | Enumeration) or domain.islower():
+    if isinstance(domain, SelectType | EnumerationType | EntityType):
         definition["@type"] = "@id"
-    elif domain == "REAL":
+    elif domain.kind is SimpleKind.REAL:
         definition["@type"] = "xsd:double"
     return definition

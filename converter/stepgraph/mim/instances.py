@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from stepgraph.express.dictionary import Aggregate, TypeReference
+from stepgraph.express.types import AggregateType, TypeReference
 from stepgraph.findings import Severity
 from stepgraph.mim.layout import Layout, PartLayout, Slot, layout_of
 from stepgraph.mim.schema import Schema, is_user_defined
@@ -161,4 +161,7 @@ def _iris(term: Term) -> Iterator[IRI]:
 
 
 def _spelled(reference: TypeReference) -> str:
-    return f"{reference.kind} OF {_spelled(reference.element)}" if isinstance(reference, Aggregate) else reference
+    """A type as a message gives it, without bounds."""
+    if isinstance(reference, AggregateType):
+        return f"{reference.kind} OF {_spelled(reference.element)}"
+    return str(reference)

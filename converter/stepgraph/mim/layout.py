@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
-from stepgraph.express.dictionary import Aggregate, Attribute, Dictionary, Domain, Select
+from stepgraph.express.dictionary import Attribute, Dictionary
+from stepgraph.express.types import AggregateType, Domain, EntityType, SelectType
 from stepgraph.mim.schema import Schema, fitting_names, full_names
 from stepgraph.part21.index import Signature
 from stepgraph.part21.values import Part
@@ -11,7 +13,7 @@ from stepgraph.rdf.namespaces import local_name
 from stepgraph.rdf.terms import IRI
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Slot:
     """The place of one value in a record."""
 
@@ -19,21 +21,24 @@ class Slot:
     attribute: Attribute
     dictionary: Dictionary
 
-    @property
+    @cached_property
     def domain(self) -> Domain:
         return self.dictionary.domain(self.attribute.declared_type)
 
-    @property
+    @cached_property
     def is_set(self) -> bool:
-        return isinstance(self.domain, Aggregate) and self.domain.kind == "SET"
+        return isinstance(self.domain, AggregateType) and self.domain.is_set
 
     def admits(self, target: "Layout") -> bool:
         """Whether the schema lets the attribute refer to such an instance. It cannot object to one that it lacks."""
         domain = self.dictionary.domain(self.attribute.type)
-        while isinstance(domain, Aggregate):
+        while isinstance(domain, AggregateType):
             domain = self.dictionary.domain(domain.element)
-        allowed = domain.entities if isinstance(domain, Select) else {domain}
-        return not all(part.dictionary for part in target.parts) or not target.entities.isdisjoint(allowed)
+        if not all(part.dictionary for part in target.parts):
+            return True
+        if isinstance(domain, SelectType):
+            return not target.entities.isdisjoint(domain.entities)
+        return isinstance(domain, EntityType) and domain.name in target.entities
 
 
 @dataclass(frozen=True, slots=True)

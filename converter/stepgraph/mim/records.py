@@ -9,7 +9,8 @@ from typing import Any
 import pyoxigraph as ox
 
 from stepgraph.errors import WritingError
-from stepgraph.express.dictionary import Aggregate, Dictionary, Domain
+from stepgraph.express.dictionary import Dictionary
+from stepgraph.express.types import AggregateType, Domain, SimpleKind, simple_kind
 from stepgraph.mim.layout import Layout, PartLayout, Slot, layout_of
 from stepgraph.mim.schema import Schema
 from stepgraph.part21.index import Signature
@@ -97,7 +98,7 @@ class Records:
             return _literal(term, domain)
         properties = self._graph.get(term, {})
         if term == RDF.nil or RDF.first in properties:
-            element = dictionary.domain(domain.element) if dictionary and isinstance(domain, Aggregate) else None
+            element = dictionary.domain(domain.element) if dictionary and isinstance(domain, AggregateType) else None
             return [self.value(each, element, dictionary, depth + 1) for each in self.members(term)]
         if SG.value in properties:
             return self._typed(term, dictionary, depth + 1)
@@ -110,13 +111,13 @@ class Records:
     def _typed(self, term: Subject, dictionary: Dictionary | None, depth: int) -> Typed:
         name = self._name(self.field(term, RDF.type))
         domain = dictionary.domain(name) if dictionary and dictionary.has_type(name) else None
-        if not isinstance(domain, Aggregate) or domain.kind != "SET":
+        if not isinstance(domain, AggregateType) or not domain.is_set:
             return Typed(name, self.value(self.field(term, SG.value), domain, dictionary, depth))
         members = self._set(self._graph[term][SG.value], domain, dictionary, depth)
         return Typed(name, members[0] if isinstance(members[0], list) else members)
 
     def _set(self, terms: list[Any], domain: Domain, dictionary: Dictionary | None, depth: int) -> list[Value]:
-        element = dictionary.domain(domain.element) if dictionary and isinstance(domain, Aggregate) else None
+        element = dictionary.domain(domain.element) if dictionary and isinstance(domain, AggregateType) else None
         values = [self.value(each, element, dictionary, depth) for each in terms]
         return sorted(values, key=lambda each: natural(repr(each)))
 
@@ -182,7 +183,7 @@ def _literal(term: Any, domain: Domain | None) -> Value:
         case bool():
             return EnumerationItem("t" if value else "f")
         case int():
-            return float(value) if domain == "REAL" and abs(value) <= 2**53 else value
+            return float(value) if simple_kind(domain) is SimpleKind.REAL and abs(value) <= 2**53 else value
         case str() | float():
             return value
         case Literal(text, SG.binary) if re.fullmatch("[0-9A-Fa-f]*", text):

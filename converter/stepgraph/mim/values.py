@@ -1,12 +1,27 @@
 """One value of a record to one RDF term, by the type that the schema gives it."""
 
 from stepgraph.express import catalog
-from stepgraph.express.dictionary import Aggregate, Dictionary, Domain, Enumeration, Select
+from stepgraph.express.dictionary import Dictionary
+from stepgraph.express.types import (
+    LOGICAL_KINDS,
+    AggregateType,
+    Domain,
+    EnumerationType,
+    SelectType,
+    SimpleKind,
+    SimpleType,
+    admits_instances,
+    simple_kind,
+)
 from stepgraph.part21.values import Binary, EnumerationItem, Marker, Reference, Symbol, Typed, Value
 from stepgraph.rdf.namespaces import RDF, SG, Namespace
 from stepgraph.rdf.terms import IRI, Literal, Node, Term
 
 _TRUTH_VALUES: dict[str, Term] = {"t": True, "f": False, "u": SG.unknown}
+# Every value is tested against these, and a set is quicker to reach than a member of an enum.
+_TAKE_STRINGS = frozenset({SimpleKind.STRING})
+_TAKE_REALS = frozenset({SimpleKind.REAL, SimpleKind.NUMBER})
+_TAKE_INTEGERS = _TAKE_REALS | {SimpleKind.INTEGER}
 _KINDS = {
     Reference: "a reference",
     str: "a string",
@@ -46,14 +61,16 @@ class ValueConverter:
             case str() | float():
                 return value
             case list():
-                element = dictionary.domain(domain.element) if dictionary and isinstance(domain, Aggregate) else None
+                element = (
+                    dictionary.domain(domain.element) if dictionary and isinstance(domain, AggregateType) else None
+                )
                 return [self.convert(member, element, dictionary) for member in value]
             case EnumerationItem(name):
-                if isinstance(domain, Enumeration):
+                if isinstance(domain, EnumerationType):
                     return self._namespace[f"{domain.name}.{name}"]
-                return _TRUTH_VALUES[name] if domain in ("BOOLEAN", "LOGICAL") else SG[f"item.{name}"]
+                return _TRUTH_VALUES[name] if simple_kind(domain) in LOGICAL_KINDS else SG[f"item.{name}"]
             case int():
-                return float(value) if domain == "REAL" and abs(value) <= 2**53 else value
+                return float(value) if simple_kind(domain) is SimpleKind.REAL and abs(value) <= 2**53 else value
             case Typed():
                 return self._typed(value, dictionary)
             case Binary(digits):
@@ -69,7 +86,7 @@ class ValueConverter:
             domain = dictionary.domain(name) if dictionary.has_type(name) else None
         term = self.convert(typed.value, domain, dictionary)
         values = [term]
-        if isinstance(domain, Aggregate) and domain.kind == "SET" and isinstance(term, list):
+        if isinstance(domain, AggregateType) and domain.is_set and isinstance(term, list):
             members, repeats = without_repeats(term)
             if members and not repeats and not any(isinstance(each, list) for each in members):
                 values = members
@@ -92,19 +109,20 @@ def _fits(value: Value, domain: Domain) -> bool:
     """Whether the value is of the right kind. Whether it is of the right entity or in range is a matter for rules."""
     match value:
         case Reference():
-            return bool(domain.entities) if isinstance(domain, Select) else isinstance(domain, str) and domain.islower()
+            return admits_instances(domain)
         case str():
-            return domain == "STRING"
+            return isinstance(domain, SimpleType) and domain.kind in _TAKE_STRINGS
         case float():
-            return domain in ("REAL", "NUMBER")
+            return isinstance(domain, SimpleType) and domain.kind in _TAKE_REALS
         case list():
-            return isinstance(domain, Aggregate)
+            return isinstance(domain, AggregateType)
         case EnumerationItem(name):
-            return isinstance(domain, Enumeration) or (domain in ("BOOLEAN", "LOGICAL") and name in _TRUTH_VALUES)
+            is_truth_value = simple_kind(domain) in LOGICAL_KINDS and name in _TRUTH_VALUES
+            return is_truth_value or isinstance(domain, EnumerationType)
         case int():
-            return domain in ("INTEGER", "REAL", "NUMBER")
+            return isinstance(domain, SimpleType) and domain.kind in _TAKE_INTEGERS
         case Typed():
-            return isinstance(domain, Select)
+            return isinstance(domain, SelectType)
         case Binary():
-            return domain == "BINARY"
+            return simple_kind(domain) is SimpleKind.BINARY
     return value is not Marker.DERIVED

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, reduce
 
-from stepgraph.express.dictionary import Aggregate, TypeReference, reference_of
+from stepgraph.express.declarations import AttributeKind, SelectDeclaration, UnderlyingType
 from stepgraph.express.nodes import datatypes
-from stepgraph.express.nodes.declarations import DomainRule, GlobalRule
+from stepgraph.express.nodes.declarations import DefinedType as ParsedType
+from stepgraph.express.nodes.declarations import DomainRule, Entity, GlobalRule
 from stepgraph.express.trees import rewritten
 from stepgraph.express.typed.nodes import (
     SELF,
@@ -26,6 +27,7 @@ from stepgraph.express.typed.nodes import (
 )
 from stepgraph.express.typed.resolver import Many, Resolved, Scope
 from stepgraph.express.typed.specification import Specification
+from stepgraph.express.types import AggregateType, DefinedType, EnumerationType, TypeReference
 
 
 class Checks:
@@ -51,7 +53,7 @@ class Checks:
         """Its own rules, and those of the types of the explicit attributes that it declares."""
         checks = [*self._where(entity), *self._computed_bounds(entity)]
         for each in self._hierarchy.declared(entity):
-            if each.kind == "explicit" and self._has_rules(each.type):
+            if each.kind is AttributeKind.EXPLICIT and self._has_rules(each.type):
                 value = Attribute(SELF, each.name, (Choice(each.member.entity, each.member),))
                 unless_unset = _unless(apply("NOT", apply("EXISTS", value)))
                 checks += (
@@ -60,9 +62,7 @@ class Checks:
         return tuple(checks)
 
     def _where(self, name: str) -> tuple[Check, ...]:
-        declaration = self._specification.declaration(
-            "Entity" if self._dictionary.has_entity(name) else "DefinedType", name
-        )
+        declaration = self._specification.declaration(Entity, name) or self._specification.declaration(ParsedType, name)
         scope = self._specification.scope_of(name)
         return tuple(
             Check(rule, name, self._resolver.expression(each.expression, scope), self._text(each))
@@ -71,13 +71,13 @@ class Checks:
 
     def _computed_bounds(self, entity: str) -> Iterator[Check]:
         """A dictionary has only the bounds that are numbers."""
-        declaration, scope = self._specification.declaration("Entity", entity), self._specification.scope_of(entity)
+        declaration, scope = self._specification.declaration(Entity, entity), self._specification.scope_of(entity)
         for each in declaration.explicit if declaration else ():
             if isinstance(each.type, datatypes.AggregateType) and each.type.bounds:
                 name = each.name.renamed or each.name.name
                 lower, upper = (self._resolver.expression(bound, scope) for bound in each.type.bounds)
                 stated = self._hierarchy.find(entity, name)
-                if not stated or not isinstance(stated.type, Aggregate):
+                if not stated or not isinstance(stated.type, AggregateType):
                     continue
                 if stated.type.lower is not None and (stated.type.upper is not None or upper == Const(None)):
                     continue
@@ -92,46 +92,62 @@ class Checks:
                     f"{name} has as many members as its bounds say",
                 )
 
-    def _on_value(self, value: Expression, reference: TypeReference, above: tuple[str, ...]) -> Iterator[Check]:
-        if not self._has_rules(reference) or reference in above:
+    def _on_value(
+        self, value: Expression, reference: TypeReference, above: tuple[TypeReference, ...]
+    ) -> Iterator[Check]:
+        """The rules of a type and of the types inside it, as checks on a value. `above` are the types around it."""
+        if not self._has_rules(reference):
             return
-        if isinstance(reference, Aggregate):
+        if isinstance(reference, AggregateType):
             member = f"member{len(above)}"
-            for check in self._on_value(Var(member), reference.element, (*above, "")):
+            for check in self._on_value(Var(member), reference.element, (*above, reference)):
                 failing = Query(member, value, apply("NOT", check.expression))
                 yield replace(check, expression=apply("=", apply("SIZEOF", failing), Const(0)))
             return
-        for check in self.of_type(reference):
-            yield replace(check, expression=rewritten(check.expression, lambda node: value if node is SELF else node))
-        above, alternatives = (*above, reference), self._hierarchy.alternatives(reference)
-        underlying = self._dictionary.facts_of(reference)
-        if not alternatives or isinstance(underlying, str):
-            if not isinstance(underlying, dict) or "aggregate" in underlying:
-                yield from self._on_value(value, reference_of(underlying), above)
+        if not isinstance(reference, DefinedType) or reference in above:
             return
-        for each in filter(self._has_rules, alternatives):
-            exempt: Expression = apply("NOT", is_a(value, each))
-            if self._hierarchy.alternatives(each) and len(alternatives) > 1:
+        for check in self.of_type(reference.name):
+            yield replace(check, expression=rewritten(check.expression, lambda node: value if node is SELF else node))
+        underlying = self._dictionary.underlying(reference.name)
+        if isinstance(underlying, SelectDeclaration):
+            yield from self._on_select_value(value, underlying, (*above, reference))
+        elif not isinstance(underlying, EnumerationType):
+            yield from self._on_value(value, underlying, (*above, reference))
+
+    def _on_select_value(
+        self, value: Expression, select: SelectDeclaration, above: tuple[TypeReference, ...]
+    ) -> Iterator[Check]:
+        """The rules of each member of a select, as checks that apply if the value is of that member."""
+        for name in select.members:
+            member = self._dictionary.named_type(name)
+            if not self._has_rules(member):
+                continue
+            exempt: Expression = apply("NOT", is_a(value, name))
+            others = [other for other in select.members if other != name]
+            if others and self._hierarchy.alternatives(name):
                 # A value need not meet the rules of an inner select if another member admits it.
-                exempt = apply("OR", exempt, is_a(value, *(other for other in alternatives if other != each)))
-            yield from map(_unless(exempt), self._on_value(value, each, above))
+                exempt = apply("OR", exempt, is_a(value, *others))
+            yield from map(_unless(exempt), self._on_value(value, member, above))
 
     def _leads_to_rules(self, reference: TypeReference) -> bool:
-        pending, seen = [reference], set()
-        for each in pending:
-            if isinstance(each, Aggregate):
-                pending.append(each.element)
-            elif self._dictionary.has_type(each) and each not in seen:
-                seen.add(each)
-                if self.of_type(each):
+        """Whether the type, or a defined type inside it, has a WHERE rule."""
+        pending: list[UnderlyingType] = [reference]
+        seen = set()
+        for inner in pending:
+            if isinstance(inner, AggregateType):
+                pending.append(inner.element)
+            elif isinstance(inner, SelectDeclaration):
+                pending += map(DefinedType, filter(self._dictionary.has_type, inner.members))
+            elif isinstance(inner, DefinedType) and inner.name not in seen:
+                seen.add(inner.name)
+                if self.of_type(inner.name):
                     return True
-                underlying = self._dictionary.facts_of(each)
-                is_constructed = isinstance(underlying, dict) and not {"aggregate", "simple"} & underlying.keys()
-                pending += underlying.get("select", ()) if is_constructed else [reference_of(underlying)]
+                pending.append(self._dictionary.underlying(inner.name))
         return False
 
     def _of_rule(self, name: str) -> tuple[Check, ...]:
-        declaration: GlobalRule = self._specification.declaration("GlobalRule", name)
+        declaration = self._specification.declaration(GlobalRule, name)
+        assert declaration is not None, f"{name} is no global rule"
         populations = {each: Resolved(Population(each), Many((each,))) for each in declaration.populations}
         scope, body = self._specification.statements().body(
             declaration.head, declaration.body, Scope(name + ".", populations)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum
 
-from stepgraph.express.dictionary import TypeReference
+from stepgraph.express.declarations import AttributeKind
+from stepgraph.express.types import TypeReference
 
 
 class Logical(Enum):
@@ -35,8 +36,7 @@ class Member:
 
     entity: str
     name: str
-    kind: str
-    """explicit, derived or inverse"""
+    kind: AttributeKind
     type: TypeReference
     optional: bool = False
 

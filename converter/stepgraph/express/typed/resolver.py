@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
-from stepgraph.express.dictionary import Aggregate, Enumeration, TypeReference
+from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.nodes import datatypes
 from stepgraph.express.nodes import expressions as parsed
 from stepgraph.express.nodes.declarations import Function, Procedure
@@ -13,6 +13,7 @@ from stepgraph.express.typed import nodes as typed
 from stepgraph.express.typed.folding import Folder
 from stepgraph.express.typed.hierarchy import Hierarchy
 from stepgraph.express.typed.nodes import Const, Defect, Expression, apply
+from stepgraph.express.types import AggregateKind, AggregateType, DefinedType, EnumerationType, NamedType, TypeReference
 
 BUILT_INS = {
     **dict.fromkeys("ABS ACOS ASIN BLENGTH COS EXISTS EXP HIBOUND HIINDEX LENGTH LOBOUND LOINDEX LOG".split(), 1),
@@ -126,12 +127,14 @@ class Resolver:
         return Resolved(typed.Attribute(subject, name, choices), statics.pop() if len(statics) == 1 else ())
 
     def static_of(self, reference: TypeReference) -> Static:
-        names: list[str] = []
+        """The static type of the values of a type. An aggregate that contains itself is followed once."""
+        followed: set[DefinedType] = set()
         depth = 0
-        while isinstance(domain := self._dictionary.domain(reference), Aggregate) and reference not in names:
-            names += [reference] if isinstance(reference, str) else []
+        while isinstance(domain := self._dictionary.domain(reference), AggregateType) and reference not in followed:
+            if isinstance(reference, DefinedType):
+                followed.add(reference)
             reference, depth = domain.element, depth + 1
-        static: Static = (reference,) if isinstance(reference, str) and reference.islower() else ()
+        static: Static = (reference.name,) if isinstance(reference, NamedType) else ()
         for _ in range(depth):
             static = Many(static)
         return static
@@ -139,7 +142,7 @@ class Resolver:
     def declared(self, datatype: datatypes.DataType, scope: Scope) -> Static:
         match _unaliased(datatype, scope):
             case datatypes.NamedType(name):
-                return self.static_of(name)
+                return self.static_of(self._dictionary.named_type(name))
             case datatypes.AggregateType(_, element):
                 return Many(self.declared(element, scope))
         return ()
@@ -147,7 +150,7 @@ class Resolver:
     def coerced(self, value: Expression, datatype: datatypes.DataType, scope: Scope) -> Expression:
         match _unaliased(datatype, scope):
             case datatypes.NamedType(name):
-                return self.coerced_to(value, name)
+                return self.coerced_to(value, self._dictionary.named_type(name))
             case datatypes.AggregateType("ARRAY", _, (lower, upper)):
                 return typed.Coerce("ARRAY", value, self.expression(lower, scope), self.expression(upper, scope))
             case datatypes.AggregateType("BAG" | "LIST" | "SET" as kind):
@@ -157,10 +160,10 @@ class Resolver:
 
     def coerced_to(self, value: Expression, reference: TypeReference) -> Expression:
         domain = self._dictionary.domain(reference)
-        if not isinstance(domain, Aggregate) or domain.kind == "AGGREGATE":
+        if not isinstance(domain, AggregateType) or domain.kind is AggregateKind.AGGREGATE:
             return value
-        bounds = (Const(domain.lower), Const(domain.upper)) if domain.kind == "ARRAY" else (None, None)
-        coerced: Expression = self.fold(typed.Coerce(domain.kind, value, *bounds))
+        bounds = (Const(domain.lower), Const(domain.upper)) if domain.is_array else (None, None)
+        coerced: Expression = self.fold(typed.Coerce(domain.kind.value, value, *bounds))
         return coerced
 
     def call(self, callee: Callee, arguments: list[Resolved]) -> typed.Call | Defect:
@@ -190,7 +193,7 @@ class Resolver:
         if not isinstance(operand, parsed.Name):
             return None
         domain = scope.local_types.get(operand.name) or self._dictionary.domain(operand.name)
-        if isinstance(domain, Enumeration | datatypes.EnumerationType) and item in domain.items:
+        if isinstance(domain, EnumerationType | datatypes.EnumerationType) and item in domain.items:
             return Resolved(Const(typed.Item(item)))
         return None
 
@@ -207,7 +210,7 @@ class Resolver:
         if self._dictionary.has_entity(name):
             return Resolved(self._construct(name, values), (name,))
         if self._dictionary.has_type(name) and len(values) == 1:  # not in the standard, but IFC has it
-            return Resolved(values[0], self.static_of(name))
+            return Resolved(values[0], self.static_of(self._dictionary.named_type(name)))
         return Resolved(
             Defect(
                 f"{name} is not declared"
@@ -242,7 +245,9 @@ class Resolver:
         for declarers in ((entity,), self._hierarchy.lineage(entity)):
             declared = (each for name in declarers for each in self._hierarchy.declared(name))
             members = tuple(
-                each.member for each in declared if each.kind == "explicit" and each.member.entity == each.entity
+                each.member
+                for each in declared
+                if each.kind is AttributeKind.EXPLICIT and each.member.entity == each.entity
             )
             if len(members) == len(values):
                 return typed.Construct(
