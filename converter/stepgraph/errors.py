@@ -6,6 +6,8 @@ from collections.abc import Sequence
 class StepgraphError(Exception):
     """An unusable input or call. The cause and the place are separate fields.
 
+    `context` is the line of text in which the fault is, for showing below the message.
+
     >>> print(StepgraphError("expected ';'", file="a.exp", line=3, column=9))
     a.exp:3:9: expected ';'
     """
@@ -44,7 +46,7 @@ class QueryError(StepgraphError):
 
 
 class WritingError(StepgraphError):
-    """A graph cannot be written as a sound STEP file. `faults` tells of each fact that is in the way."""
+    """A graph cannot be written as a sound STEP file. `faults` has a message for each fact that is in the way."""
 
     def __init__(self, message: str, faults: Sequence[str] = (), file: str | None = None) -> None:
         super().__init__(message, file=file)
@@ -56,7 +58,10 @@ class UsageError(StepgraphError):
 
 
 class UndeclaredError(FormatError):
-    """A schema uses a name that it should not. The line is that of the declaration which uses it."""
+    """A schema has a fault in the use of `name`: it is not declared, is declared twice, or is defined by itself.
+
+    The line is that of the declaration which uses it.
+    """
 
     def __init__(self, message: str, name: str = "", file: str | None = None, line: int | None = None) -> None:
         super().__init__(message, file=file, line=line)

@@ -20,12 +20,18 @@ STEP_SUFFIXES = (".stp", ".step", ".p21", ".stpz")
 _MIB = 1 << 20
 MAX_UNPACKED_BYTES = 4096 * _MIB
 MAX_PACKING_RATIO = 200
-"""STEP text packs to between a third and a twentieth of its size. The ratio is held only against large contents."""
-_SMALL_CONTENT = 64 * _MIB
+"""The most that an archive may unpack to, as a multiple of its size. STEP text packs to between 1/3 and 1/20."""
+_ALWAYS_UNPACKED_BYTES = 64 * _MIB
+"""Content up to this size is not held to the ratio."""
 
+_GZIP_START = b"\x1f\x8b"
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty archive
+_MAX_LISTED_MEMBERS = 5
+
+# What `abandon_writing` removes, and the lock by which it keeps other threads from starting another file.
 _partial_files: set[Path] = set()
 _scratch_folders: list[str] = []
-_starting = threading.Lock()
+_start_of_writing = threading.Lock()
 
 
 def read_bytes(name: str) -> bytes:
@@ -34,6 +40,7 @@ def read_bytes(name: str) -> bytes:
 
 
 def read_packed(name: str) -> bytes:
+    """The bytes of a file or of standard input, as they are stored."""
     try:
         return sys.stdin.buffer.read() if name == STANDARD_INPUT else Path(name).read_bytes()
     except OSError as error:
@@ -41,20 +48,27 @@ def read_packed(name: str) -> bytes:
 
 
 def unpack(data: bytes, name: str) -> bytes:
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            return _read_within_limits(lambda: gzip.open(io.BytesIO(data)), len(data), name)
-        except (OSError, EOFError, zlib.error) as error:
-            raise FormatError(f"the gzip archive is damaged or cut short: {error}", file=name) from error
-    return _unzip(data, name) if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) else data
+    """The content of a gzip or zip archive. Any other data is returned as it is."""
+    if data.startswith(_GZIP_START):
+        return _unpack_gzip(data, name)
+    if data.startswith(_ZIP_STARTS):
+        return _unpack_zip(data, name)
+    return data
 
 
-def _unzip(data: bytes, name: str) -> bytes:
+def _unpack_gzip(data: bytes, name: str) -> bytes:
+    try:
+        return _read_within_limits(lambda: gzip.open(io.BytesIO(data)), len(data), name)
+    except (OSError, EOFError, zlib.error) as error:
+        raise FormatError(f"the gzip archive is damaged or cut short: {error}", file=name) from error
+
+
+def _unpack_zip(data: bytes, name: str) -> bytes:
     import zipfile
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        member = archive.getinfo(_only_member(archive.namelist(), name))
+        member = archive.getinfo(_choose_member(archive.namelist(), name))
         # zipfile cannot bound the memory that one read of the other methods takes.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FormatError("the zip archive is packed by a method other than deflate; unpack it first", file=name)
@@ -63,22 +77,24 @@ def _unzip(data: bytes, name: str) -> bytes:
         raise FormatError(f"the zip archive is damaged, cut short or encrypted: {error}", file=name) from error
 
 
-def _only_member(names: list[str], archive: str) -> str:
+def _choose_member(names: list[str], archive: str) -> str:
+    """The member of a zip archive that is read: its only file, or else its only STEP file."""
     files = [name for name in names if not name.endswith("/") and not name.startswith("__MACOSX/")]
-    candidates = files if len(files) == 1 else [name for name in files if name.lower().endswith(STEP_SUFFIXES)]
-    if len(candidates) == 1:
-        return candidates[0]
-    if candidates:
-        listed = ", ".join(candidates[:5])
-        message = f"the zip archive holds {len(candidates)} STEP files ({listed}); unpack it and name the folder"
-    else:
-        message = "the zip archive holds no STEP file"
-    raise FormatError(message, file=archive)
+    if len(files) == 1:
+        return files[0]
+    step_files = [name for name in files if name.lower().endswith(STEP_SUFFIXES)]
+    if not step_files:
+        raise FormatError("the zip archive holds no STEP file", file=archive)
+    if len(step_files) > 1:
+        listed = ", ".join(step_files[:_MAX_LISTED_MEMBERS])
+        message = f"the zip archive holds {len(step_files)} STEP files ({listed}); unpack it and name the folder"
+        raise FormatError(message, file=archive)
+    return step_files[0]
 
 
 def _read_within_limits(open_content: Callable[[], IO[bytes] | gzip.GzipFile], packed_size: int, name: str) -> bytes:
-    """Measure the content before keeping it, so that an archive past the limit costs no memory."""
-    limit = min(MAX_UNPACKED_BYTES, max(_SMALL_CONTENT, MAX_PACKING_RATIO * packed_size))
+    """Read an archive's content. It is measured first, so that one past the limit costs no memory."""
+    limit = min(MAX_UNPACKED_BYTES, max(_ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed_size))
     size = 0
     with open_content() as content:
         while chunk := content.read(_MIB):
@@ -95,32 +111,38 @@ def _read_within_limits(open_content: Callable[[], IO[bytes] | gzip.GzipFile], p
 def writing(path: Path) -> Iterator[TextIO]:
     """A text stream whose content takes the place of `path` only if the block succeeds."""
     try:
-        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-            with path.open("w", encoding="utf-8", newline="") as stream:
-                yield stream
-            return
-        target = path.resolve()
-        partial = target.with_name(f".stepgraph-{os.urandom(6).hex()}.partial")
-        try:
-            with _starting:
-                _partial_files.add(partial)
-                stream = partial.open("x", encoding="utf-8", newline="")
-            with stream:
-                yield stream
-            if target.exists():
-                partial.chmod(target.stat().st_mode)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
-            _partial_files.discard(partial)
-    except BrokenPipeError:
+        is_replaceable = path.is_file() or not path.exists()  # a device or a pipe is not
+        output = _open_replacement(path) if is_replaceable else path.open("w", encoding="utf-8", newline="")
+        with output as stream:
+            yield stream
+    except BrokenPipeError:  # the reader has left, which is no fault of the file's
         raise
     except OSError as error:
         raise FileError(f"cannot write the file: {error.strerror}", file=str(path)) from error
 
 
 @contextmanager
+def _open_replacement(path: Path) -> Iterator[TextIO]:
+    """Open a hidden file beside `path`, which gets its name and permissions if the block succeeds."""
+    target = path.resolve()  # a symbolic link is followed, not replaced
+    partial = target.with_name(f".stepgraph-{os.urandom(6).hex()}.partial")
+    try:
+        with _start_of_writing:
+            _partial_files.add(partial)
+            stream = partial.open("x", encoding="utf-8", newline="")
+        with stream:
+            yield stream
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+        _partial_files.discard(partial)
+
+
+@contextmanager
 def scratch_folder() -> Iterator[Path]:
+    """A temporary folder that is removed after the block, or by `abandon_writing`."""
     import tempfile
 
     with tempfile.TemporaryDirectory(prefix="stepgraph-", ignore_cleanup_errors=True) as name:
@@ -130,7 +152,7 @@ def scratch_folder() -> Iterator[Path]:
 
 def abandon_writing() -> None:
     """Remove what is half written, and let no writing start. For a process that is about to end."""
-    _starting.acquire()
+    _start_of_writing.acquire()  # never released
     for path in list(_partial_files):
         path.unlink(missing_ok=True)
     for folder in _scratch_folders:
@@ -139,29 +161,34 @@ def abandon_writing() -> None:
 
 def expand(names: Iterable[str], suffixes: tuple[str, ...]) -> list[str]:
     """The inputs that some names stand for. A folder stands for the files below it that have one of the suffixes."""
-    found = []
+    inputs = []
     for name in names:
         if name == STANDARD_INPUT or not os.path.isdir(name):  # noqa: PTH112 (Path raises for a name that is too long)
-            found.append(name)
-        elif inside := sorted(_files_below(name, suffixes)):
-            found += inside
+            inputs.append(name)
+        elif files_in_folder := sorted(_files_below(name, suffixes)):
+            inputs += files_in_folder
         else:
             raise FileError(f"the folder holds no file whose name ends in {', '.join(suffixes)}", file=name)
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(inputs))
 
 
 def _files_below(folder: str, suffixes: tuple[str, ...]) -> Iterator[str]:
+    """The files at any depth that have one of the suffixes, packed or not. Hidden ones are left out."""
+
     def fail(error: OSError) -> None:
         raise FileError(f"cannot read the folder: {error.strerror}", file=error.filename)
 
     for parent, folders, names in os.walk(folder, onerror=fail):
         folders[:] = [name for name in folders if not name.startswith(".")]
         for name in names:
-            if not name.startswith(".") and name.lower().removesuffix(".gz").removesuffix(".zip").endswith(suffixes):
+            unpacked_name = name.lower().removesuffix(".gz").removesuffix(".zip")
+            if not name.startswith(".") and unpacked_name.endswith(suffixes):
                 yield str(Path(parent, name))
 
 
 def refuse_overwriting(output: Path, inputs: Iterable[str]) -> None:
-    with suppress(OSError):
-        if output.is_file() and any(name != STANDARD_INPUT and output.samefile(name) for name in inputs):
-            raise FileError("the output would overwrite an input", file=str(output))
+    """Raise an error if the output is one of the inputs, under whatever name."""
+    for name in inputs:
+        with suppress(OSError):  # a file that cannot be looked at is reported when it is opened
+            if name != STANDARD_INPUT and output.is_file() and output.samefile(name):
+                raise FileError("the output would overwrite an input", file=str(output))

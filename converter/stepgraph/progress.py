@@ -1,28 +1,35 @@
-"""Long loops say how far they are, to whoever wants to show it."""
+"""Reports how far long work has got, to whoever wants to show it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
-_STEPS = 200
+_REPORTS_PER_LOOP = 200
+_MAX_BATCH = 2000
 
 listeners: list[Callable[[str, int, int], None]] = []
-"""Each is called with the kind of work, how much of it is done, and how much there is."""
+"""The functions that show progress. Each is called with the kind of work, how much is done, and the total."""
 
 
 def report(work: str, done: int, total: int) -> None:
+    """Tell the listeners how much of some work is done."""
     for listener in listeners:
         listener(work, done, total)
 
 
 def tracked(items: Iterable[_Item], total: int, work: str) -> Iterable[_Item]:
-    return chain.from_iterable(_steps(iter(items), total, work)) if listeners else items
+    """The same items, with progress reported as they are used. `total` is their number."""
+    if not listeners:
+        return items
+    return chain.from_iterable(_report_by_batch(iter(items), total, work))
 
 
-def _steps(items: Iterator[_Item], total: int, work: str) -> Iterator[list[_Item]]:
+def _report_by_batch(items: Iterator[_Item], total: int, work: str) -> Iterator[list[_Item]]:
+    """Give the items in batches and report after each, so that a single item costs no call."""
+    batch_size = min(_MAX_BATCH, total // _REPORTS_PER_LOOP + 1)
     done = 0
-    while step := list(islice(items, min(2000, total // _STEPS + 1))):
-        yield step
-        done += len(step)
+    while batch := list(islice(items, batch_size)):
+        yield batch
+        done += len(batch)
         report(work, done, total)
