@@ -25,9 +25,8 @@ def test_form_is_read(name, run):
     ]
     [report] = json.loads(run("validate", FOLDER / name, "--format", "json").out)["files"]
     rule = READ[name].get("finding")
-    assert [each["rule"] for each in report["findings"] if each["rule"].startswith("part21.")] == (
-        [rule] if rule else []
-    )
+    rules = [finding["rule"] for finding in report["findings"]]
+    assert [reported for reported in rules if reported.startswith("part21.")] == ([rule] if rule else [])
     export = run("export", FOLDER / name)
     assert export.status == 0
     assert rule in export.err if rule else not export.err

@@ -9,7 +9,7 @@ import pytest
 
 import stepgraph
 from stepgraph import files
-from stepgraph.part21 import index
+from stepgraph.part21 import scanning
 from support import ARM, exported, instances_by_rule, read_back, read_text, step_text
 
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF"
@@ -47,14 +47,14 @@ def test_a_users_schema_names_the_attributes(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_unicode_needs_no_guess(encoding, tmp_path):
     model = read_text(tmp_path, WORKS.replace("Works", "Завод").encode(encoding))
-    assert [str(each) for each in read_back(model).objects(None, ARM.name)] == ["Завод"]
+    assert [str(name) for name in read_back(model).objects(None, ARM.name)] == ["Завод"]
     assert model.findings == []
 
 
 def test_encoding_overrides_the_guess(tmp_path):
     content = WORKS.replace("Works", "Завод").encode("koi8-r")
     model = read_text(tmp_path, content, encoding="koi8-r")
-    assert [str(each) for each in read_back(model).objects(None, ARM.name)] == ["Завод"]
+    assert [str(name) for name in read_back(model).objects(None, ARM.name)] == ["Завод"]
     assert model.findings == []
     assert instances_by_rule(read_text(tmp_path, content).findings) == {"part21.encoding": ["file"]}
     with pytest.raises(stepgraph.FormatError, match=r":8: this string is not valid utf-8"):
@@ -99,7 +99,7 @@ def test_refusal_names_the_cause(cause, tmp_path):
 
 
 def test_a_record_past_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(index, "MAX_RECORD_BYTES", 1 << 20)
+    monkeypatch.setattr(scanning, "MAX_RECORD_BYTES", 1 << 20)
     with pytest.raises(stepgraph.FormatError, match=":8: this record is larger than the limit of 1 MiB"):
         read_text(tmp_path, WORKS.replace("Works", "x" * (1 << 20)))
 
@@ -124,9 +124,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
+def test_an_input_is_not_overwritten_even_if_an_earlier_one_is_missing(tmp_path):
+    path = tmp_path / "a.stp"
+    path.write_text(WORKS)
+    with pytest.raises(stepgraph.FileError, match="would overwrite an input"):
+        files.refuse_overwriting(path, [str(tmp_path / "missing.stp"), str(path)])
+
+
 def test_a_record_whose_entity_cannot_be_read_may_be_the_target_of_a_link(tmp_path):
     model = read_text(
         tmp_path, step_text("#1=DRAUGHTING_MODEL('',(),#2);\n#2='(A()B());\n#3=PRODUCT('it''s','',$,());")
     )
     assert "Draughting_model" in exported(model)
-    assert "part21.syntax" in {each.rule for each in model.findings}
+    assert "part21.syntax" in {finding.rule for finding in model.findings}

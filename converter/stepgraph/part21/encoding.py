@@ -3,33 +3,42 @@
 import codecs
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from stepgraph.errors import FormatError, UsageError
-from stepgraph.part21.syntax import COMMENT, STRING
+from stepgraph.part21.syntax import STRING_OR_COMMENT
 
 CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949", "big5")
 """The legacy encodings that CAD systems write: the ANSI code pages of Windows."""
 
-_WIDE_STARTS = (
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_STRINGS = re.compile(rb"(" + STRING + rb")|" + COMMENT)
+_ASCII_IN_UTF16_LE = re.compile(rb"(?:[\t-~]\0){8}")
+_ASCII_IN_UTF16_BE = re.compile(rb"(?:\0[\t-~]){8}")
+_ASCII_PROBE = "#'"
 _BLOCK_BYTES = 1 << 20
 _SAMPLE_BYTES = 50_000
 
 
 @dataclass(frozen=True, slots=True)
 class Encoding:
+    """How the strings of one file are decoded."""
+
     name: str
     guessed_at: int | None = None
-    """The offset of the first string that called for a guess."""
+    """The offset of the first string that called for a guess, or None if the encoding is certain."""
     mostly_utf8: bool = False
+    """Whether the file mixes two encodings, so that `name` is only for the strings that are not UTF-8."""
 
     def decode(self, text: bytes) -> str:
-        for name in ("utf-8", self.name) if self.mostly_utf8 else (self.name,):
+        """Decode some text. Where it is not valid, as a comment need not be, Latin-1 keeps each of its bytes."""
+        candidates = ("utf-8", self.name) if self.mostly_utf8 else (self.name,)
+        for name in candidates:
             try:
                 return text.decode(name)
             except UnicodeError:
@@ -37,32 +46,50 @@ class Encoding:
         return text.decode("latin-1")
 
 
-def to_narrow(data: bytes, file: str, forced: str | None = None) -> tuple[bytes, str | None]:
-    """The file in an encoding that extends ASCII and has no byte-order mark, and that encoding if it is known."""
-    forced = forced and _codec(forced)
-    wide = forced if forced and b"#'".decode(forced, "replace") != "#'" else _wide_encoding(data)
-    if wide:
-        return _decoded(data, wide, file).removeprefix("\ufeff").encode(), "utf-8"
-    return data.removeprefix(codecs.BOM_UTF8), forced
+class NarrowFile(NamedTuple):
+    """A file in an encoding that extends ASCII, with no byte-order mark, and that encoding if it is known."""
+
+    data: bytes
+    encoding: str | None
 
 
-def _codec(name: str) -> str:
+def to_narrow(data: bytes, file: str, forced: str | None = None) -> NarrowFile:
+    """Convert a file in a wide encoding, such as UTF-16, to UTF-8. Any other only loses its byte-order mark.
+
+    `forced` is the encoding that the user names.
+    """
+    forced = _codec_name(forced) if forced else None
+    wide_encoding = forced if forced and not _extends_ascii(forced) else _detect_wide_encoding(data)
+    if wide_encoding is None:
+        return NarrowFile(data.removeprefix(codecs.BOM_UTF8), forced)
+    text = _decode_file(data, wide_encoding, file)
+    return NarrowFile(text.removeprefix("\ufeff").encode(), "utf-8")
+
+
+def _codec_name(encoding: str) -> str:
+    """Python's own name for an encoding that the user names."""
     try:
-        b"#'".decode(name, "replace")
+        _ASCII_PROBE.encode().decode(encoding, "replace")  # `lookup` alone would accept codecs such as base64
     except (LookupError, ValueError):
-        raise UsageError(f"unknown encoding {name!r}; try utf-8, cp1252, cp1251, shift_jis or gb18030") from None
-    return codecs.lookup(name).name.removesuffix("-sig")
+        raise UsageError(f"unknown encoding {encoding!r}; try utf-8, cp1252, cp1251, shift_jis or gb18030") from None
+    return codecs.lookup(encoding).name.removesuffix("-sig")
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    if marked := next((name for mark, name in _WIDE_STARTS if data.startswith(mark)), None):
-        return marked
-    if re.match(rb"(?:[\t-~]\0){8}", data):
+def _extends_ascii(encoding: str) -> bool:
+    return _ASCII_PROBE.encode().decode(encoding, "replace") == _ASCII_PROBE
+
+
+def _detect_wide_encoding(data: bytes) -> str | None:
+    """The wide encoding that a byte-order mark tells, or the NULs between the first characters."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    if _ASCII_IN_UTF16_LE.match(data):
         return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(?:\0[\t-~]){8}", data) else None
+    return "utf-16-be" if _ASCII_IN_UTF16_BE.match(data) else None
 
 
-def _decoded(data: bytes, encoding: str, file: str) -> str:
+def _decode_file(data: bytes, encoding: str, file: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -70,39 +97,47 @@ def _decoded(data: bytes, encoding: str, file: str) -> str:
         raise FormatError(f"the file is not valid {encoding}: {error.reason}", file=file, line=line) from None
 
 
-def first_misfit(text: bytes, encoding: str) -> int | None:
-    """The offset of the first string that cannot be read in the encoding."""
-    if _fits(text, encoding):
+def first_undecodable_string(text: bytes, encoding: str) -> int | None:
+    """The offset of the first string that cannot be read in the encoding, if there is one."""
+    if _is_decodable(text, encoding):
         return None
-    return next((offset for string, offset in _foreign_strings(text).items() if not _fits(string, encoding)), None)
+    for string, offset in _non_ascii_strings(text).items():
+        if not _is_decodable(string, encoding):
+            return offset
+    return None
 
 
 def detect(text: bytes) -> Encoding:
-    if _fits(text, "utf-8"):
+    """Find the encoding of a file's strings: UTF-8 if all are valid in it, and otherwise a guess at a code page."""
+    if _is_decodable(text, "utf-8"):
         return Encoding("utf-8")
-    strings = _foreign_strings(text)
-    legacy = [string for string in strings if not _fits(string, "utf-8")]
-    if not legacy:
+    offsets = _non_ascii_strings(text)
+    legacy_strings = [string for string in offsets if not _is_decodable(string, "utf-8")]
+    if not legacy_strings:  # the bytes at fault are outside the strings
         return Encoding("utf-8")
-    mostly_utf8 = len(legacy) * 2 <= len(strings)
-    return Encoding(_guess(legacy if mostly_utf8 else list(strings)), strings[legacy[0]], mostly_utf8)
+    # Where most strings are legacy, the others are taken to be valid UTF-8 only by chance.
+    mostly_utf8 = len(legacy_strings) <= len(offsets) / 2
+    code_page = _guess_code_page(legacy_strings if mostly_utf8 else list(offsets))
+    return Encoding(code_page, guessed_at=offsets[legacy_strings[0]], mostly_utf8=mostly_utf8)
 
 
-def _foreign_strings(text: bytes) -> dict[bytes, int]:
-    """Each distinct string that is not ASCII, and where it first stands."""
-    found: dict[bytes, int] = {}
-    for match in _STRINGS.finditer(text):
-        if match[1] and not match[1].isascii():
-            found.setdefault(match[1][1:-1], match.start())
-    return found
+def _non_ascii_strings(text: bytes) -> dict[bytes, int]:
+    """The inside of each distinct string that is not ASCII, with the offset at which it first stands."""
+    offsets: dict[bytes, int] = {}
+    for match in STRING_OR_COMMENT.finditer(text):
+        string = match["string"]
+        if string and not string.isascii():
+            offsets.setdefault(string[1:-1], match.start())
+    return offsets
 
 
-def _guess(strings: list[bytes]) -> str:
+def _guess_code_page(strings: list[bytes]) -> str:
+    """The likeliest of the code pages in which all the strings are valid, or Latin-1 if there is none."""
     import chardet
 
     # The detector sees the strings alone: the syntax around them would drown their few letters.
     sample = b"\n".join(strings)
-    candidates = [name for name in CODE_PAGES if _fits(sample, name)]
+    candidates = [name for name in CODE_PAGES if _is_decodable(sample, name)]
     if not candidates:
         return "latin-1"
     guess = chardet.detect(
@@ -112,10 +147,11 @@ def _guess(strings: list[bytes]) -> str:
         no_match_encoding=candidates[0],
         compat_names=False,
     )["encoding"]
-    return guess if guess and _fits(sample, guess) else candidates[0]
+    return guess if guess and _is_decodable(sample, guess) else candidates[0]
 
 
-def _fits(text: bytes, encoding: str) -> bool:
+def _is_decodable(text: bytes, encoding: str) -> bool:
+    """Whether the text is valid in the encoding. It is decoded in blocks, so that a large file is not copied."""
     blocks = (text[start : start + _BLOCK_BYTES] for start in range(0, len(text), _BLOCK_BYTES))
     try:
         return text.isascii() or all(codecs.iterdecode(blocks, encoding))

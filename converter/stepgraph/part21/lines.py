@@ -3,28 +3,64 @@
 import io
 from array import array
 from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate, islice
 
 _BLOCK_BYTES = 1 << 20
+_SMALL_OFFSET_LIMIT = 1 << 32
 
 
-class Unbroken:
-    r"""
-    >>> unbroken = Unbroken(b"ab\r\n\ncd")
+@dataclass(frozen=True, slots=True)
+class UnbrokenText:
+    """A file without its line breaks, and the offset in that text at which each line ended."""
+
+    text: bytes
+    line_ends: Sequence[int]
+
+    def line_at(self, offset: int) -> int:
+        """The number of the line, from 1, on which a byte of the text stood."""
+        return bisect_right(self.line_ends, offset) + 1
+
+
+def remove_line_breaks(data: bytes) -> UnbrokenText:
+    r"""Join the lines of a file, whichever of CR, LF and CR LF ends them.
+
+    >>> unbroken = remove_line_breaks(b"ab\r\n\ncd")
     >>> unbroken.text, unbroken.line_at(2)
     (b'abcd', 3)
     """
+    text = io.BytesIO()
+    line_ends = array("I" if len(data) < _SMALL_OFFSET_LIMIT else "Q")
+    for block in _blocks_of_lines(data):
+        lines = block.splitlines()
+        boundaries = accumulate(map(len, lines), initial=text.tell())
+        line_ends.extend(islice(boundaries, 1, None))
+        text.write(b"".join(lines))
+    return UnbrokenText(text.getvalue(), line_ends)
 
-    def __init__(self, data: bytes) -> None:
-        text, start = io.BytesIO(), 0
-        self._ends = array("I" if len(data) < 1 << 32 else "Q")
-        while start < len(data):
-            end = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
-            lines = data[start:end].splitlines()
-            self._ends.extend(islice(accumulate(map(len, lines), initial=text.tell()), 1, None))
-            text.write(b"".join(lines))
-            start = end
-        self.text = text.getvalue()
 
-    def line_at(self, offset: int) -> int:
-        return bisect_right(self._ends, offset) + 1
+def offset_with_line_breaks(data: bytes, unbroken_offset: int) -> int:
+    r"""Where in a file the byte stands that has this offset once the line breaks are removed.
+
+    >>> offset_with_line_breaks(b"ab\r\n\ncd", 2)
+    5
+    """
+    line_start, remaining = 0, unbroken_offset
+    for line in data.splitlines(keepends=True):
+        length_without_break = len(line.rstrip(b"\r\n"))
+        if remaining < length_without_break:
+            break
+        line_start += len(line)
+        remaining -= length_without_break
+    return line_start + remaining
+
+
+def _blocks_of_lines(data: bytes) -> Iterator[bytes]:
+    """The file in blocks of whole lines. A list of all its lines would take several times its memory."""
+    start = 0
+    while start < len(data):
+        line_feed = data.find(b"\n", start + _BLOCK_BYTES)
+        end = len(data) if line_feed < 0 else line_feed + 1
+        yield data[start:end]
+        start = end

@@ -5,6 +5,7 @@ import re
 from stepgraph.part21.syntax import GAP
 
 START = re.compile(GAP + rb"ISO-10303-21" + GAP + rb";", re.IGNORECASE)
+"""The first statement of a file, and the comments before it."""
 
 _EXPORT_IT = "export it as STEP from the CAD system"
 _LOOKALIKES = (
@@ -29,17 +30,28 @@ _LOOKALIKES = (
     (rb"7z\xbc\xaf|Rar!|BZh|\xfd7zXZ|\x28\xb5\x2f\xfd|(?s:.{257})ustar", "this archive is not gzip or zip; unpack it"),
     (rb"(?is)(?:\s|\(\*.*?\*\))*+SCHEMA\s", "this is an EXPRESS schema, not a STEP file; give it to --schema"),
 )
-_HEAD_BYTES = 1 << 16
+"""How files of other kinds start, and what to tell the user of each. The first that matches is taken."""
+
+_LOOKALIKE_BYTES = 1 << 16
+_START_BYTES = 1 << 20
+"""How far into a file its first statement is looked for. Long comments may come before it."""
 
 
 def is_part21(data: bytes) -> bool:
-    return START.match(data[: 16 * _HEAD_BYTES].translate(None, b"\r\n")) is not None
+    """Whether a file, in an encoding that extends ASCII, starts as Part 21 does."""
+    unbroken_start = data[:_START_BYTES].translate(None, b"\r\n")
+    return START.match(unbroken_start) is not None
 
 
 def lookalike(data: bytes) -> str | None:
-    """What a file that is not Part 21 is instead, if that can be told."""
-    return next((cause for pattern, cause in _LOOKALIKES if re.match(pattern, data[:_HEAD_BYTES])), None)
+    """A message that says what a file that is not Part 21 is instead, if that can be told."""
+    start = data[:_LOOKALIKE_BYTES]
+    for pattern, message in _LOOKALIKES:
+        if re.match(pattern, start):
+            return message
+    return None
 
 
-def refusal(data: bytes) -> str:
+def refusal_message(data: bytes) -> str:
+    """Why a file that is not Part 21 cannot be read."""
     return lookalike(data) or "this is not a STEP file: it does not start with 'ISO-10303-21;'"

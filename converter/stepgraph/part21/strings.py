@@ -1,6 +1,7 @@
 """The escapes of a string (ISO 10303-21, 6.4.3)."""
 
 import re
+from typing import NamedTuple
 
 _ESCAPE = re.compile(
     r"""(?P<doubled>''|\\\\)
@@ -12,40 +13,57 @@ _ESCAPE = re.compile(
       | \\""",
     re.VERBOSE,
 )
+_DEFAULT_CODE_PAGE = "iso8859-1"
+_UPPER_HALF = 0x80
 
 
-def unescape(text: str) -> tuple[str, bool]:
-    r"""The characters that the inside of a string stands for, and whether all its escapes were sound.
+class Unescaped(NamedTuple):
+    """The characters of a string, and whether each of its backslashes started a valid escape."""
 
-    What is no sound escape stays as it is written.
+    characters: str
+    is_valid: bool
+
+
+def unescape(text: str) -> Unescaped:
+    r"""Replace the escapes in the inside of a string. What is no valid escape stays as it is written.
 
     >>> unescape(r"Geh\X\E4use, \PE\\S\2\S\P\S\[")
-    ('Gehäuse, Вал', True)
+    Unescaped(characters='Gehäuse, Вал', is_valid=True)
     >>> unescape(r"D:\new")
-    ('D:\\new', False)
+    Unescaped(characters='D:\\new', is_valid=False)
     """
-    page, sound = "iso8859-1", True
+    code_page, is_valid = _DEFAULT_CODE_PAGE, True
 
     def replace(escape: re.Match[str]) -> str:
-        nonlocal page, sound
-        try:
-            match escape.lastgroup:
-                case "doubled":
-                    return escape[0][0]
-                case "latin":
-                    return chr(int(escape["latin"], 16))
-                case "utf16":
-                    return bytes.fromhex(escape["utf16"]).decode("utf-16-be")
-                case "utf32":
-                    return bytes.fromhex(escape["utf32"]).decode("utf-32-be")
-                case "upper":
-                    return bytes([ord(escape["upper"][0]) + 0x80]).decode(page)
-                case "page":
-                    page = f"iso8859-{ord(escape['page']) - ord('A') + 1}"
-                    return ""
-        except UnicodeDecodeError:
-            pass
-        sound = False
-        return escape[0]
+        nonlocal code_page, is_valid
+        if escape.lastgroup == "page":  # the letters A to I choose parts 1 to 9 of ISO 8859
+            code_page = f"iso8859-{ord(escape['page']) - ord('A') + 1}"
+            return ""
+        characters = _decode_escape(escape, code_page)
+        if characters is None:
+            is_valid = False
+            return escape[0]
+        return characters
 
-    return _ESCAPE.sub(replace, text), sound
+    characters = _ESCAPE.sub(replace, text)
+    return Unescaped(characters, is_valid)
+
+
+def _decode_escape(escape: re.Match[str], code_page: str) -> str | None:
+    """The characters that an escape stands for, or None for a lone backslash or a code that is no character's."""
+    try:
+        match escape.lastgroup:
+            case "doubled":
+                return escape["doubled"][0]
+            case "latin":
+                return chr(int(escape["latin"], 16))
+            case "utf16":
+                return bytes.fromhex(escape["utf16"]).decode("utf-16-be")
+            case "utf32":
+                return bytes.fromhex(escape["utf32"]).decode("utf-32-be")
+            case "upper":
+                return bytes([ord(escape["upper"][0]) + _UPPER_HALF]).decode(code_page)
+            case _:
+                return None
+    except UnicodeDecodeError:
+        return None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Reference(int):
-    """`#12`."""
+    """A reference to an instance, such as `#12`."""
 
     __slots__ = ()
 
@@ -16,34 +16,36 @@ class Reference(int):
 
 @dataclass(frozen=True, slots=True)
 class EnumerationItem:
-    """`.MILLI.`, in lower case. Booleans and logicals are the items t, f and u."""
+    """An item such as `.MILLI.`, with its name in lower case. Booleans and logicals are the items t, f and u."""
 
     name: str
 
 
 @dataclass(frozen=True, slots=True)
 class Binary:
-    """`"0F3"`: hexadecimal digits, of which the first counts the unused bits."""
+    """A binary such as `"0F3"`: hexadecimal digits, of which the first counts the unused bits."""
 
     digits: str
 
 
 @dataclass(frozen=True, slots=True)
 class Symbol:
-    """Edition 3's `@12`, `#CONSTANT`, `@CONSTANT` and `<resource>`, as written."""
+    """One of edition 3's `@12`, `#CONSTANT`, `@CONSTANT` and `<resource>`, as written."""
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Typed:
-    """`LENGTH_MEASURE(2.5)`: a value of a select, with its type's name in lower case."""
+    """A value of a select, such as `LENGTH_MEASURE(2.5)`, with its type's name in lower case."""
 
     type: str
     value: "Value"
 
 
 class Marker(Enum):
+    """The `*` that stands for an attribute which a subtype derives."""
+
     DERIVED = "*"
 
 
@@ -58,6 +60,7 @@ class Part(NamedTuple):
 
 
 def references_in(value: Value) -> list[Reference]:
+    """The references in a value, at any depth, in the order in which they are written."""
     if isinstance(value, Reference):
         return [value]
     if isinstance(value, list):
