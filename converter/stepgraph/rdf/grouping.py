@@ -1,51 +1,63 @@
-"""Triples in any order to nodes in a fixed one."""
+"""Groups triples, which come in any order, into the nodes that writers take, in a fixed order."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
-from typing import Any
 
 import pyoxigraph as ox
 
 from stepgraph.errors import FormatError
-from stepgraph.rdf import lines
+from stepgraph.rdf import lines, oxigraph
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, XSD
 from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Term
 
 _Value = IRI | Blank | Literal | str | bool | int | float
+"""A term with nothing nested in it."""
+_Subject = IRI | Blank
+_Properties = dict[str, list[Term]]
+"""The objects of one subject, by the IRIs of their predicates."""
 
 _MAX_INLINE_DEPTH = 70
-_LEADING = {RDF.type: 0, ARM.id: 1, ARM.name: 2, ARM.description: 3, RDFS.label: 5, RDFS.comment: 6}
+_PREDICATE_RANKS = {RDF.type: 0, ARM.id: 1, ARM.name: 2, ARM.description: 3, RDFS.label: 5, RDFS.comment: 6}
+_RANK_OF_OTHER_PREDICATES = 4
+_PADDED_DIGITS = 20
 _DIGITS = re.compile(r"([0-9]+)")
-_INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
+_INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")  # Python refuses to convert many more digits
 _DOUBLE = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_LANGUAGE_AND_REGION = re.compile(r"(?P<language>[a-z]{2,3})-(?P<region>[a-z]{2})")
 
 
-def nodes_of(triples: Iterable[ox.Triple | ox.Quad]) -> Iterator[Node]:
-    """A blank node that is used once is put in its place, and a well-formed collection becomes a list."""
+def nodes_of(triples: Iterable[oxigraph.Statement]) -> Iterator[Node]:
+    """A node for each subject of the triples.
+
+    A blank node that is used once is put in its place, and a well-formed collection becomes a list.
+    """
     return nodes_of_lines(lines.of(triples))
 
 
 def nodes_of_lines(triples: lines.Lines) -> Iterator[Node]:
+    """The nodes that `nodes_of` gives, from lines of N-Triples."""
     return _Grouper(triples).nodes()
 
 
 def in_fixed_order(node: Node) -> Node:
-    """The node as it would come out of its triples."""
-    predicates = _in_order(tuple(node.properties))
-    return Node(node.subject, {each: sorted(node.properties[each], key=_value_order) for each in predicates})
+    """A copy of a node, with its predicates and their objects in the order that `nodes_of` would give them."""
+    predicates = _sort_predicates(tuple(node.properties))
+    properties = {predicate: sorted(node.properties[predicate], key=_value_sort_key) for predicate in predicates}
+    return Node(node.subject, properties)
 
 
 @lru_cache(maxsize=1 << 14)
 def natural(text: str) -> str:
     """A sort key that puts i9 before i10."""
-    pieces = _DIGITS.split(text)
-    pieces[1::2] = [digits.zfill(20) for digits in pieces[1::2]]
+    pieces = _DIGITS.split(text)  # every second piece is a run of digits
+    pieces[1::2] = [digits.zfill(_PADDED_DIGITS) for digits in pieces[1::2]]
     return "".join(pieces)
 
 
-def value_of(term: Any) -> _Value:
+def value_of(term: oxigraph.Term) -> _Value:
+    """A term of Oxigraph's as the writers take it. A well-formed number or boolean becomes Python's own."""
     if isinstance(term, ox.NamedNode):
         return IRI(term.value)
     if isinstance(term, ox.BlankNode):
@@ -61,85 +73,118 @@ def value_of(term: Any) -> _Value:
         return float(text)
     if datatype == XSD.integer and _INTEGER.fullmatch(text):
         return int(text)
-    return text == "true" if datatype == XSD.boolean and text in ("true", "false") else Literal(text, IRI(datatype))
+    if datatype == XSD.boolean and text in ("true", "false"):
+        return text == "true"
+    return Literal(text, IRI(datatype))
 
 
 def usual_case(tag: str) -> str:
-    """Oxigraph lower-cases language tags; BCP 47 (2.1.1) writes regions in capitals.
+    """A language tag with its region in capitals, as BCP 47 (2.1.1) writes it. Oxigraph puts all in lower case.
 
     >>> usual_case("en-gb")
     'en-GB'
     """
-    return re.sub(r"^([a-z]{2,3})-([a-z]{2})$", lambda match: f"{match[1]}-{match[2].upper()}", tag)
+    parts = _LANGUAGE_AND_REGION.fullmatch(tag)
+    return f"{parts['language']}-{parts['region'].upper()}" if parts else tag
 
 
-def _value_order(value: Term) -> tuple[str, str]:
-    return type(value).__name__, natural(value) if isinstance(value, IRI | Blank) else str(value)
+def _value_sort_key(value: Term) -> tuple[str, str]:
+    """Objects are sorted by their kind, and then by their text."""
+    text = natural(value) if isinstance(value, IRI | Blank) else str(value)
+    return type(value).__name__, text
 
 
 @lru_cache(maxsize=4096)
-def _in_order(predicates: tuple[str, ...]) -> list[IRI]:
-    return sorted(map(IRI, predicates), key=lambda each: (_LEADING.get(each, 4), natural(each)))
+def _sort_predicates(predicates: tuple[str, ...]) -> list[IRI]:
+    """Put the type and the naming predicates first, the label and the comment last, and the others by name."""
+
+    def sort_key(predicate: IRI) -> tuple[int, str]:
+        return _PREDICATE_RANKS.get(predicate, _RANK_OF_OTHER_PREDICATES), natural(predicate)
+
+    return sorted(map(IRI, predicates), key=sort_key)
 
 
-def _values_of(texts: set[str]) -> dict[str, _Value]:
-    """Of objects as a line has them, with its closing stop."""
-    values: dict[str, _Value] = {text: IRI(text[1:-3]) for text in texts if text[0] == "<" != text[1]}
-    others = list(texts - values.keys())
-    quads = lines.parsed(f"<a:> <a:> {text}" for text in others)
-    return values | {text: value_of(quad.object) for text, quad in zip(others, quads, strict=True)}
+def _parse_subject(text: str) -> _Subject:
+    """Parse `<iri>` or `_:label`."""
+    return IRI(text[1:-1]) if text.startswith("<") else Blank(text.removeprefix("_:"))
+
+
+def _parse_objects(line_ends: set[str]) -> dict[str, _Value]:
+    """The object that each end of a line, such as `"a"@en .`, stands for. IRIs, the commonest, need no parser."""
+    iris = {end: IRI(end[1 : -len("> .")]) for end in line_ends if end[0] == "<" and end[1] != "<"}
+    other_ends = list(line_ends - iris.keys())
+    quads = lines.parsed(f"<a:> <a:> {end}" for end in other_ends)
+    others = {end: value_of(quad.object) for end, quad in zip(other_ends, quads, strict=True)}
+    return {**iris, **others}
 
 
 class _Grouper:
+    """Makes nodes of triples. Each subject is taken once, as a node of its own or nested in another."""
+
     def __init__(self, triples: lines.Lines) -> None:
-        rows = [line.split(" ", 2) for line in dict.fromkeys(triples)]
-        values = _values_of({row[2] for row in rows})
-        stated: defaultdict[str, defaultdict[str, list[_Value]]] = defaultdict(partial(defaultdict, list))
-        for subject, predicate, value in rows:
-            stated[subject][predicate[1:-1]].append(values[value])
-        self._pending: dict[Any, defaultdict[str, list[_Value]]] = {
-            IRI(subject[1:-1]) if subject[0] == "<" else Blank(subject[2:]): each for subject, each in stated.items()
-        }
-        """By subject. An IRI has a colon and a blank node's label has none, so that they never compare equal."""
-        self._uses = Counter(row[2][2:-2] for row in rows if row[2][0] == "_")
+        split_lines = [line.split(" ", 2) for line in dict.fromkeys(triples)]
+        objects = _parse_objects({end for _, _, end in split_lines})
+        by_subject_text: defaultdict[str, _Properties] = defaultdict(partial(defaultdict, list))
+        for subject, predicate, end in split_lines:
+            by_subject_text[subject][predicate[1:-1]].append(objects[end])
+
+        # An IRI has a colon and a blank node's label has none, so that as keys they never compare equal.
+        self._pending = {_parse_subject(text): properties for text, properties in by_subject_text.items()}
+        """The properties of each subject that has not been taken yet."""
+        self._uses = Counter(objects[end] for _, _, end in split_lines if end[0] == "_")
+        """The number of triples that each blank node is the object of."""
 
     def nodes(self) -> Iterator[Node]:
-        # Those used once come last: any that is left by then is part of a cycle, or nested too deeply.
-        for subject in sorted(self._pending, key=lambda each: (self._uses.get(each) == 1, natural(each))):
+        for subject in sorted(self._pending, key=self._subject_sort_key):
             if subject in self._pending:
-                yield self._node(subject, subject, 0)
+                yield Node(subject, self._take_properties(subject, depth=0))
 
-    def _node(self, subject: Any, name: IRI | Blank | None, depth: int) -> Node:
-        stated = self._pending.pop(subject)
-        properties: dict[IRI, list[Any]] = {predicate: stated[predicate] for predicate in _in_order(tuple(stated))}
+    def _subject_sort_key(self, subject: _Subject) -> tuple[bool, str]:
+        """Blank nodes that are used once come last. Any that is left by then is in a cycle, or nested too deeply."""
+        return self._uses.get(subject) == 1, natural(subject)
+
+    def _take_properties(self, subject: _Subject, depth: int) -> dict[IRI, list[Term]]:
+        """Take a subject, and return its properties in order, with all nested in them that can be."""
+        unsorted = self._pending.pop(subject)
+        properties = {predicate: unsorted[predicate] for predicate in _sort_predicates(tuple(unsorted))}
         for values in properties.values():
             if len(values) > 1:
-                values.sort(key=_value_order)
-            if self._uses or RDF.nil in values:
-                values[:] = [self._term(each, depth + 1) for each in values]
-        return Node(name, properties)
+                values.sort(key=_value_sort_key)
+            if self._uses or RDF.nil in values:  # most graphs have nothing to nest
+                values[:] = [self._nest(value, depth + 1) for value in values]
+        return properties
 
-    def _term(self, value: _Value, depth: int) -> Term:
-        if not (self._is_inline(value) and depth < _MAX_INLINE_DEPTH):
-            return [] if _is_nil(value) else value
-        if cells := self._cells(value):
+    def _nest(self, value: Term, depth: int) -> Term:
+        """The list or the nested node that an object stands for, or else the object itself."""
+        if _is_nil(value):
+            return []
+        if not (isinstance(value, Blank) and self._can_nest(value) and depth < _MAX_INLINE_DEPTH):
+            return value
+        if cells := self._collection_cells(value):
             members = [self._pending.pop(cell)[RDF.first][0] for cell in cells]
-            return [self._term(member, depth + 1) for member in members]
-        return self._node(value, None, depth)
+            return [self._nest(member, depth + 1) for member in members]
+        return Node(None, self._take_properties(value, depth))
 
-    def _is_inline(self, value: _Value) -> bool:
-        return type(value) is Blank and self._uses[str(value)] == 1 and value in self._pending
+    def _can_nest(self, node: Blank) -> bool:
+        return self._uses[node] == 1 and node in self._pending
 
-    def _cells(self, head: _Value) -> list[_Value] | None:
+    def _collection_cells(self, head: Blank) -> list[Blank] | None:
+        """The cells of the collection that starts here, or None unless it is well-formed and used nowhere else."""
         cells = []
-        while self._is_inline(head):
-            properties = self._pending[head]
-            if properties.keys() != {RDF.first, RDF.rest} or any(len(each) != 1 for each in properties.values()):
+        cell: Term = head
+        while isinstance(cell, Blank) and self._can_nest(cell):
+            properties = self._pending[cell]
+            if not _is_cell(properties):
                 return None
-            cells.append(head)
-            [head] = properties[RDF.rest]
-        return cells if _is_nil(head) else None
+            cells.append(cell)
+            [cell] = properties[RDF.rest]
+        return cells if _is_nil(cell) else None
 
 
-def _is_nil(value: _Value) -> bool:
+def _is_cell(properties: _Properties) -> bool:
+    """Whether a node has one rdf:first, one rdf:rest and nothing else."""
+    return properties.keys() == {RDF.first, RDF.rest} and all(len(values) == 1 for values in properties.values())
+
+
+def _is_nil(value: Term) -> bool:
     return type(value) is IRI and value == RDF.nil

@@ -11,36 +11,42 @@ _FIRST, _REST, _NIL = f"<{RDF.first}>", f"<{RDF.rest}>", f"<{RDF.nil}>"
 
 
 class NTriplesWriter(Writer):
+    """Writes N-Triples, in which each nested node and each cell of a collection needs a blank node's label."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._ending = " .\n"
-        self._blanks = count(1)
-        self._name = ""
-        self._lines: list[str] = []
+        self._line_ending = " .\n"
+        self._label_prefix = ""
+        self._label_numbers = count(1)
+        self._triples: list[str] = []
+        """Those of the node that is being written, without their line endings."""
 
-    def begin(self, section: Section) -> str:
-        self._blanks = count(1)
+    def section_opening(self, section: Section) -> str:
+        self._label_numbers = count(1)
         return ""
 
     def node(self, node: Node) -> str:
-        self._lines = []
-        self._describe(node)
-        return self._ending.join([*self._lines, ""])
+        self._triples = []
+        self._add_node(node)
+        return self._line_ending.join([*self._triples, ""])
 
     def named_node(self, node: Node, name: str) -> str:
-        others, self._blanks, self._name = self._blanks, count(1), name
+        section_numbers = self._label_numbers
+        self._label_prefix, self._label_numbers = name, count(1)
         text = self.node(node)
-        self._blanks, self._name = others, ""
+        self._label_prefix, self._label_numbers = "", section_numbers
         return text
 
-    def _describe(self, node: Node) -> str:
+    def _add_node(self, node: Node) -> str:
+        """Add the triples of a node, and return the text of its subject."""
         subject = self._new_blank() if node.subject is None else self._term(node.subject)
         for predicate, values in node.properties.items():
             for value in values:
-                self._lines.append(f"{subject} <{predicate}> {self._term(value)}")
+                self._triples.append(f"{subject} <{predicate}> {self._term(value)}")
         return subject
 
     def _term(self, term: Term) -> str:
+        """The text of a term. The triples of a nested node or a collection are added on the way."""
         match term:
             case IRI():
                 return f"<{term}>"
@@ -51,25 +57,30 @@ class NTriplesWriter(Writer):
             case float():
                 return f'"{double_text(term)}"^^<{XSD.double}>'
             case list():
-                return self._collection(term)
+                return self._add_collection(term)
             case Node():
-                return self._describe(term)
+                return self._add_node(term)
             case Literal(text, datatype, language):
                 return quoted(text) + (f"^^<{datatype}>" if datatype else f"@{language}")
-        return f'"{str(term).lower()}"^^<{XSD.boolean if isinstance(term, bool) else XSD.integer}>'
+            case bool():
+                return f'"{str(term).lower()}"^^<{XSD.boolean}>'
+        return f'"{term}"^^<{XSD.integer}>'
 
-    def _collection(self, members: list[Term]) -> str:
+    def _add_collection(self, members: list[Term]) -> str:
+        """Add the triples of a collection, and return the text of its head."""
         cells = [*(self._new_blank() for _ in members), _NIL]
         for member, cell, rest in zip(members, cells, cells[1:], strict=False):
             first = self._term(member)
-            self._lines += (f"{cell} {_FIRST} {first}", f"{cell} {_REST} {rest}")
+            self._triples += (f"{cell} {_FIRST} {first}", f"{cell} {_REST} {rest}")
         return cells[0]
 
     def _new_blank(self) -> str:
-        return f"_:{self._blank_stem}{self._name}n{next(self._blanks)}"
+        return f"_:{self._blank_stem}{self._label_prefix}n{next(self._label_numbers)}"
 
 
 class NQuadsWriter(NTriplesWriter):
-    def begin(self, section: Section) -> str:
-        self._ending = f" <{section.graph}> .\n" if section.graph else " .\n"
-        return super().begin(section)
+    """Writes N-Quads: N-Triples with the name of the section's graph on each line."""
+
+    def section_opening(self, section: Section) -> str:
+        self._line_ending = f" <{section.graph}> .\n" if section.graph else " .\n"
+        return super().section_opening(section)

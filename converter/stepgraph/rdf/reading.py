@@ -3,27 +3,29 @@
 import codecs
 import json
 import re
-from typing import Any
 
 import pyoxigraph as ox
 
 from stepgraph.errors import FormatError
 from stepgraph.rdf.namespaces import PROJECT
+from stepgraph.rdf.oxigraph import Term, Value
 
 UNDEFINED = PROJECT + "undefined#"
-"""Where the keys that a JSON-LD context does not define end up. A processor would drop them in silence."""
+"""The namespace that is given to keys which a JSON-LD context does not define. A processor would drop them."""
 
 _MAX_JSON_DEPTH = 200
-_JSON = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|\})')
-_TURTLE = re.compile(
-    r"(?:\s|#[^\r\n]*)*+(?:@prefix|@base|prefix\s|base\s|graph\s|<[^\s<>]*>|[\w.-]*:[\w-]|[\[{])", re.I
+_SNIFFED_BYTES = 1 << 20
+_JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|\})')
+_RDF_START = re.compile(
+    r"(?:\s|#[^\r\n]*)*+(?:@prefix|@base|prefix\s|base\s|graph\s|<[^\s<>]*>|[\w.-]*:[\w-]|[\[{])", re.IGNORECASE
 )
+"""After any comments: a directive, an IRI, a prefixed name, or a bracket, which also starts JSON."""
 
 
 def text_of(data: bytes, file: str) -> str | None:
     """The text of a file that looks like RDF, else None."""
     encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    if not _TURTLE.match(data[: 1 << 20].decode(encoding, "replace")):
+    if not _RDF_START.match(data[:_SNIFFED_BYTES].decode(encoding, "replace")):
         return None
     try:
         return data.decode(encoding)
@@ -32,56 +34,108 @@ def text_of(data: bytes, file: str) -> str | None:
 
 
 def parse(text: str, base: str, file: str, blank_stem: str) -> list[ox.Quad]:
-    """The triples of all graphs. Blank nodes are numbered as they come, so that output repeats itself."""
-    quads = _parse_jsonld(text, base, file) if _JSON.match(text) else _parse_turtle_family(text, base, file)
+    """Parse JSON-LD, Turtle, TriG, N-Triples or N-Quads, and put the triples of all its graphs in the default one.
+
+    A blank node is labelled with `blank_stem` and a number, so that the same input always gives the same output.
+    """
+    quads = _parse_jsonld(text, base, file) if _JSON_START.match(text) else _parse_turtle_family(text, base, file)
     if not quads:
         raise FormatError("the file holds no triples", file=file)
-    names: dict[ox.BlankNode, ox.BlankNode] = {}
+    new_blank_nodes: dict[ox.BlankNode, ox.BlankNode] = {}
 
-    def numbered(term: Any) -> Any:
+    def relabel(term: Term) -> Value:
         if isinstance(term, ox.Triple):
             raise FormatError("triple terms (RDF 1.2) are not supported", file=file)
-        return (
-            names.setdefault(term, ox.BlankNode(f"{blank_stem}{len(names)}"))
-            if isinstance(term, ox.BlankNode)
-            else term
-        )
+        if not isinstance(term, ox.BlankNode):
+            return term
+        if term not in new_blank_nodes:
+            new_blank_nodes[term] = ox.BlankNode(f"{blank_stem}{len(new_blank_nodes)}")
+        return new_blank_nodes[term]
 
-    return [ox.Quad(numbered(quad.subject), quad.predicate, numbered(quad.object)) for quad in quads]
+    triples = []
+    for quad in quads:
+        subject = relabel(quad.subject)
+        assert not isinstance(subject, ox.Literal)
+        triples.append(ox.Quad(subject, quad.predicate, relabel(quad.object)))
+    return triples
 
 
 def _parse_turtle_family(text: str, base: str, file: str) -> list[ox.Quad]:
+    """Parse TriG, which includes Turtle and N-Triples, or else N-Quads."""
     errors = []
     for format in (ox.RdfFormat.TRIG, ox.RdfFormat.N_QUADS):
         try:
             return list(ox.parse(text, format, base_iri=base))
         except SyntaxError as error:
             errors.append(error)
-    furthest = max(errors, key=lambda each: (each.lineno or 0, each.offset or 0))
+    # The parser that got further is the one of the format that was meant.
+    furthest = max(errors, key=lambda error: (error.lineno or 0, error.offset or 0))
     raise FormatError(f"not valid RDF: {_cause(furthest)}", file=file, line=furthest.lineno, column=furthest.offset)
 
 
 def _parse_jsonld(text: str, base: str, file: str) -> list[ox.Quad]:
+    """Parse JSON-LD without dropping, as a processor would, an undefined key or a malformed IRI."""
+    _check_jsonld(text, file)
+    with_vocabulary = f'{{"@context": {{"@vocab": "{UNDEFINED}"}}, "@graph": {text}}}'
+    try:
+        # A lenient parser keeps the triples of a malformed IRI, so that they can be refused below.
+        quads = list(ox.parse(with_vocabulary, ox.RdfFormat.JSON_LD, base_iri=base, lenient=True))
+    except SyntaxError as error:
+        raise FormatError(f"not valid JSON-LD: {_cause(error)}", file=file, line=error.lineno) from None
+    return [_strict_triple(quad, file) for quad in quads]
+
+
+def _check_jsonld(text: str, file: str) -> None:
+    """Refuse a text that is not JSON, is JSON with no keyword of JSON-LD, or needs a remote context."""
     try:
         document = json.loads(text)
-        _check(document, file, 0)
+        _check_json_value(document, file, depth=0)
     except json.JSONDecodeError as error:
         raise FormatError(f"not valid JSON: {error.msg}", file=file, line=error.lineno, column=error.colno) from None
     except (RecursionError, ValueError):
         raise FormatError("the JSON is nested too deeply, or has a number that is too long", file=file) from None
-    documents = document if isinstance(document, list) else [document]
-    if not any(isinstance(each, dict) and any(key.startswith("@") for key in each) for each in documents):
+    if not any(map(_has_keyword, _as_list(document))):
         raise FormatError("this is plain JSON, not JSON-LD: it has no @context", file=file)
-    wrapped = f'{{"@context": {{"@vocab": "{UNDEFINED}"}}, "@graph": {text}}}'
-    try:
-        # A lenient parser keeps the triples of a malformed IRI, which a strict one would drop.
-        quads = list(ox.parse(wrapped, ox.RdfFormat.JSON_LD, base_iri=base, lenient=True))
-    except SyntaxError as error:
-        raise FormatError(f"not valid JSON-LD: {_cause(error)}", file=file, line=error.lineno) from None
-    return [ox.Quad(*(_checked(term, file) for term in quad.triple)) for quad in quads]
 
 
-def _checked(term: Any, file: str) -> Any:
+def _check_json_value(value: object, file: str, depth: int) -> None:
+    """Refuse a remote context anywhere in a JSON value. Deep nesting is a RecursionError, as it is in `json`."""
+    if depth > _MAX_JSON_DEPTH:
+        raise RecursionError
+    if isinstance(value, dict):
+        for key in ("@context", "@import"):
+            if key in value:
+                _refuse_remote_contexts(value[key], file)
+        value = list(value.values())
+    if isinstance(value, list):
+        for member in value:
+            _check_json_value(member, file, depth + 1)
+
+
+def _refuse_remote_contexts(contexts: object, file: str) -> None:
+    for context in _as_list(contexts):
+        if isinstance(context, str):
+            raise FormatError(f"the remote context {context!r} is refused; put the context inline", file=file)
+
+
+def _has_keyword(value: object) -> bool:
+    return isinstance(value, dict) and any(key.startswith("@") for key in value)
+
+
+def _as_list(value: object) -> list[object]:
+    """JSON-LD lets one value stand for an array that has only that value."""
+    return value if isinstance(value, list) else [value]
+
+
+def _strict_triple(quad: ox.Quad, file: str) -> ox.Quad:
+    subject, predicate, value = (_strict_term(term, file) for term in (quad.subject, quad.predicate, quad.object))
+    assert not isinstance(subject, ox.Literal)
+    assert isinstance(predicate, ox.NamedNode)
+    return ox.Quad(subject, predicate, value)
+
+
+def _strict_term(term: Term, file: str) -> Term:
+    """Build a term of the lenient parser anew, which has Oxigraph check its IRI or its language tag."""
     try:
         if isinstance(term, ox.NamedNode):
             return ox.NamedNode(term.value)
@@ -94,19 +148,6 @@ def _checked(term: Any, file: str) -> Any:
         raise FormatError(f"{term} is not valid: {error}", file=file) from None
 
 
-def _check(value: Any, file: str, depth: int) -> None:
-    if depth > _MAX_JSON_DEPTH:
-        raise RecursionError
-    if isinstance(value, dict):
-        for key in value.keys() & {"@context", "@import"}:
-            for remote in value[key] if isinstance(value[key], list) else [value[key]]:
-                if isinstance(remote, str):
-                    raise FormatError(f"the remote context {remote!r} is refused; put the context inline", file=file)
-        value = list(value.values())
-    if isinstance(value, list):
-        for member in value:
-            _check(member, file, depth + 1)
-
-
 def _cause(error: SyntaxError) -> str:
+    """Oxigraph's message without the place, which a `FormatError` has fields for."""
     return re.sub(r"^Parser error .*?: ", "", str(error.msg))
