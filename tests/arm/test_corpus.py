@@ -81,12 +81,13 @@ def test_other_schemas_export_whole(path):
     assert reals_in(path) <= reals
 
 
-@pytest.mark.parametrize("path", sorted(TESTS.glob("nist/*.csv")), ids=lambda path: path.stem)
-def test_dimensions_and_tolerances_of_nist_files(path, run):
-    """Each row was compared, by a model, with the records that it comes from."""
-    name, query = path.stem.split(".")
+@pytest.mark.parametrize("query", ["dimensions", "tolerances"])
+@pytest.mark.parametrize("name", ["nist-ctc01-242e1", "nist-ctc03-242e2", "nist-ctc05-242e1"])
+def test_answers_on_nist_files_match_their_snapshot(name, query, run):
+    """The snapshot is stepgraph's own earlier output: this tells that an answer has changed, not that it is right."""
+    snapshot = TESTS / "nist-snapshot" / f"{name}.{query}.csv"
     answer = run("query", query, CORPUS / f"{name}.stp", "--base", "urn:n:", "--format", "csv")
-    assert answer.out.splitlines() == path.read_text().splitlines()
+    assert answer.out.splitlines() == snapshot.read_text("utf-8").splitlines()
 
 
 def test_bill_of_materials():

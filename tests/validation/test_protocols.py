@@ -1,20 +1,22 @@
 """The compiler and the evaluator on published schemas and real files."""
 
 import re
+import tomllib
 
 import pyoxigraph as ox
 import pytest
 
 import stepgraph
-from stepgraph.compiler import owl
 from stepgraph.compiler.shapes import compiled
 from stepgraph.evaluator.machine import Machine
 from stepgraph.evaluator.population import Population
 from stepgraph.express import catalog
+from stepgraph.express.trees import walk
 from stepgraph.express.typed.checks import Checks
+from stepgraph.express.typed.nodes import Call, Defect
 from stepgraph.express.typed.specification import Specification
 from stepgraph.rdf import sparql
-from stepgraph.rdf.namespaces import local_name
+from stepgraph.rdf.namespaces import OWL, local_name
 from stepgraph.validation import shacl
 from support import (
     CORPUS,
@@ -48,8 +50,12 @@ PLANTED = {
     "vector.WR1": (r"(VECTOR\s*\('[^']*',\s*#\d+,\s*)[^)]*", r"\1-1."),
     "colour_rgb.WR1": (r"(COLOUR_RGB\s*\('[^']*',\s*)[^,]*", r"\g<1>2."),
 }
-WRONG_FIXTURES = {"pass-3-box-alignment-CENTER-uppercase"}
-"""The rule lists 'center', and EXPRESS compares strings with their case."""
+IFC_FIXTURES = sorted(SHARED.glob("ifc-rules/*.ifc"))
+BROKEN_IFC_RULES = tomllib.loads((TESTS / "validation" / "ifc_rules.toml").read_text("utf-8"))
+MISNAMED_IFC_FIXTURE = "pass-3-box-alignment-CENTER-uppercase-ifc2x3"
+LONG_FORMS = sorted(SCHEMAS.glob("*.exp"))
+UNCALLED_LOCAL_FUNCTIONS = {"fedex"}
+"""A function inside another is compiled only if it is called."""
 
 
 def by_both_engines(model):
@@ -73,13 +79,19 @@ def test_a_defective_rule_gives_a_warning_only_where_it_is_defective(tmp_path):
         assert finding.severity == severity
 
 
-@pytest.mark.parametrize("path", sorted(SHARED.glob("ifc-rules/*.ifc")), ids=lambda path: path.stem)
-def test_ifc_rules(path):
+@pytest.mark.parametrize("path", IFC_FIXTURES, ids=lambda path: path.stem)
+def test_an_ifc_fixture_breaks_the_expected_rules(path):
+    """Many fixtures also leave out attributes that the schema demands. Those findings are left aside."""
     schema = re.search(r"FILE_SCHEMA\s*\(\('(\w+)", path.read_text())[1].lower()
     report = stepgraph.read(path, schema=str(SCHEMAS / f"{schema}.exp")).validate(level="mim")
-    is_broken = any(each.message.startswith("this is false") for each in report.findings)
-    assert is_broken == (path.name.startswith("fail") or path.stem.startswith(tuple(WRONG_FIXTURES)))
+    false_rules = [finding for finding in report.findings if finding.message.startswith("this is false")]
+    assert instances_by_rule(false_rules) == BROKEN_IFC_RULES.get(path.stem, {})
     assert report.unchecked == []
+
+
+def test_the_expected_ifc_rules_agree_with_the_names_of_the_fixtures():
+    failing = {path.stem for path in IFC_FIXTURES if path.stem.startswith("fail")}
+    assert {name for name, rules in BROKEN_IFC_RULES.items() if rules} == failing | {MISNAMED_IFC_FIXTURE}
 
 
 @pytest.mark.thorough
@@ -88,16 +100,77 @@ def test_nothing_is_unchecked_on_nist_files(path):
     assert stepgraph.read(path).validate(level="mim").unchecked == []
 
 
-@pytest.mark.thorough
-@pytest.mark.parametrize("path", sorted(SCHEMAS.glob("*.exp")), ids=lambda path: path.stem)
-def test_every_rule_and_function_compiles(path, tmp_path):
+def declared_names(path, keyword):
+    """The names of a schema's entities or functions, found in its text without the product's parser."""
+    text = re.sub(r"\(\*.*?\*\)", "", path.read_text("latin-1"), flags=re.DOTALL)
+    return {name.lower() for name in re.findall(rf"^\s*{keyword}\s+(\w+)", text, re.MULTILINE)}
+
+
+def routines_of(specification):
+    """The names of a schema's functions and procedures, and of the routines that derive its attributes."""
+    names = [*specification.names("Function"), *specification.names("Procedure")]
+    for entity in specification.names("Entity"):
+        derived = [attribute for attribute in specification.hierarchy.declared(entity) if attribute.kind == "derived"]
+        names += [specification.derivation(entity, attribute.member) for attribute in derived]
+    return names
+
+
+def compile_everything(path, folder):
+    """Gives, for each rule and routine, the reasons for which it would end as unchecked on any file.
+
+    What cannot be resolved raises nothing: it is compiled to a `Defect`, which fails only when a file leads to it.
+    """
     specification = Specification(catalog.find(str(path)))
-    records = read_text(tmp_path, step_text("#1=APPLICATION_CONTEXT('');"))._sources[0].records
-    machine = Machine(specification, Population(records, specification.hierarchy))
-    assert all(machine.of_self(check.expression) for check in list(Checks(specification).every()))
-    names = (name for kind in ("Function", "Procedure") for name in specification.names(kind))
-    assert all(machine.compiled(specification.routine(name)) for name in names)
-    assert "owl:Class" in owl.turtle_of(specification.dictionary)
+    instances = read_text(folder, step_text("#1=APPLICATION_CONTEXT('');"))._sources[0].records
+    machine = Machine(specification, Population(instances, specification.hierarchy))
+    reasons, pending, done = {}, routines_of(specification), set()
+
+    def examine(name, tree):
+        nodes = list(walk(tree))
+        reasons.setdefault(name, []).extend(node.reason for node in nodes if isinstance(node, Defect))
+        pending.extend(node.routine for node in nodes if isinstance(node, Call))
+
+    for check in list(Checks(specification).every()):
+        machine.of_self(check.expression)
+        examine(check.rule, check.expression)
+    while pending:
+        if (name := pending.pop()) not in done:
+            done.add(name)
+            machine.compiled(specification.routine(name))
+            examine(name, specification.routine(name))
+    return reasons
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("path", LONG_FORMS, ids=lambda path: path.stem)
+def test_every_rule_and_function_compiles(path, tmp_path):
+    reasons = compile_everything(path, tmp_path)
+    assert {name: causes for name, causes in reasons.items() if causes} == {}
+    compiled_names = {name.lower().rpartition(".")[2] for name in reasons}
+    assert declared_names(path, "FUNCTION") - compiled_names <= UNCALLED_LOCAL_FUNCTIONS
+
+
+def test_what_does_not_compile_is_noticed(tmp_path):
+    (tmp_path / "faulty.exp").write_text("""SCHEMA faulty;
+        ENTITY a; x : INTEGER; DERIVE y : INTEGER := absent; WHERE sound : x > 0; unsound : f(x, x) > 0; END_ENTITY;
+        FUNCTION f(n : INTEGER) : INTEGER; RETURN (absent(n)); END_FUNCTION;
+        RULE r FOR (a); LOCAL n : INTEGER; END_LOCAL; n := absent; WHERE wr1 : n > 0; END_RULE;
+        END_SCHEMA;""")
+    reasons = compile_everything(tmp_path / "faulty.exp", tmp_path)
+    assert {name for name, causes in reasons.items() if causes} == {"a.UNSOUND", "a:a.y", "f", "r.WR1"}
+
+
+def assert_a_class_for_each_entity(path, run, *options):
+    ontology = ox.parse(run("ontology", "--schema", path, *options).out, ox.RdfFormat.TURTLE)
+    classes = {local_name(quad.subject.value).lower() for quad in ontology if quad.object == ox.NamedNode(OWL.Class)}
+    assert declared_names(path, "ENTITY") - classes == set()
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("path", LONG_FORMS, ids=lambda path: path.stem)
+def test_every_entity_has_a_class(path, run):
+    assert declared_names(path, "ENTITY")
+    assert_a_class_for_each_entity(path, run)
 
 
 @pytest.mark.thorough
@@ -109,14 +182,17 @@ def test_most_rules_have_a_shape(name):
 
 @pytest.mark.thorough
 def test_the_engines_agree_on_the_conformance_files():
+    twins = {rule for rule in curated_rules() if re.fullmatch(r"[a-z_]+\.WR\d", rule)}
+    broken_twins = set()
     for path in CONFORMANCE:
         model = stepgraph.read(path)
         evaluated, shaped = by_both_engines(model)
         assert evaluated == shaped, path
         curated = instances_by_rule(model.validate().findings)
-        twins = {rule for rule in curated_rules() if re.fullmatch(r"[a-z_]+\.WR\d", rule)}
         evaluated = instances_by_rule(model.validate(level="mim").findings)
         assert {rule: curated.get(rule) for rule in twins} == {rule: evaluated.get(rule) for rule in twins}, path
+        broken_twins |= twins & curated.keys()
+    assert broken_twins
 
 
 @pytest.mark.thorough
@@ -129,7 +205,7 @@ def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
         local_name(each.value) for [each] in targeted
     }
     twins.discard("Assigned_document_property.described_element")  # the curated shapes leave its type to WR1
-    assert twins
+    broken_twins = set()
     for path in CONFORMANCE:
         store = stepgraph.read(path)._sources[0].store()
         store.update(AS_IN_THE_LIBRARY)
@@ -138,15 +214,20 @@ def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
             for each in (shacl.curated(), shapes)
         )
         assert ours == theirs, path
+        broken_twins |= ours
+    assert broken_twins
 
 
 @pytest.mark.thorough
-def test_a_sample_of_the_modules_compiles():
+def test_a_sample_of_the_modules_compiles(run):
     """All of them take too long for CI; tools/compile_library.py does that."""
-    for path in sorted(LIBRARY.glob("modules/*/arm.exp"))[10::40]:
-        dictionary = catalog.find(str(path), LIBRARY)
-        assert "owl:Ontology" in owl.turtle_of(dictionary)
-        assert "sh:declare" in compiled(dictionary).turtle
+    sample = sorted(LIBRARY.glob("modules/*/arm.exp"))[10::40]
+    assert any(declared_names(path, "ENTITY") for path in sample)
+    for path in sample:
+        assert_a_class_for_each_entity(path, run, "--library", LIBRARY)
+        outcome = run("shapes", "--schema", path, "--library", LIBRARY)
+        assert outcome.status == 0, outcome.err
+        assert list(ox.parse(outcome.out, ox.RdfFormat.TURTLE)), path
 
 
 @pytest.mark.thorough

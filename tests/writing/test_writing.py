@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rdflib.compare import isomorphic
 
 import stepgraph
+from case_files import check_keys
 from stepgraph.part21.values import Typed
 from support import (
     AP242,
@@ -31,6 +32,7 @@ from support import (
 )
 
 WRITING = tomllib.loads((TESTS / "writing" / "writing.toml").read_text("utf-8"))
+check_keys("writing.toml", WRITING, required=["base", "cases"])
 CONFORMANCE = TESTS / "conformance"
 FORMS = [*(TESTS / "forms" / name for name in readable_forms()), *sorted(CONFORMANCE.glob("*/valid.stp"))]
 SOLIDS = ["as1-oc-214.stp", "nist-ctc01-242e1.stp", "io1-cm-214.stp", "sw-cp1251.stp"]
@@ -229,20 +231,37 @@ def test_a_stripped_file_gets_its_models_and_associations_back(tmp_path):
     assert enriched(tmp_path, once, exported(model), "twice.stp").read_bytes() == once.read_bytes()
 
 
-@pytest.mark.parametrize("case", WRITING["cases"].values(), ids=WRITING["cases"])
-def test_facts(case, tmp_path, protocols):
-    original, facts = tmp_path / "base.stp", turtle_text(case["facts"])
-    original.write_text(step_text(WRITING["base"], case.get("schema", AP242)))
-    if "refusal" in case:
-        with pytest.raises(stepgraph.WritingError) as error:
-            enriched(tmp_path, original, facts)
-        assert case["refusal"] in "\n".join([error.value.message, *error.value.faults])
-        assert not (tmp_path / "enriched.stp").exists()
-        return
+def cases_of_facts(are_refused):
+    return [name for name, case in WRITING["cases"].items() if ("refusal" in case) == are_refused]
+
+
+def base_file(folder, case):
+    (folder / "base.stp").write_text(step_text(WRITING["base"], case.get("schema", AP242)))
+    return folder / "base.stp"
+
+
+@pytest.mark.parametrize("name", cases_of_facts(are_refused=True))
+def test_facts_that_are_refused(name, tmp_path, protocols):
+    case = WRITING["cases"][name]
+    check_keys(name, case, required=["facts", "refusal"], optional=["schema"])
+    with pytest.raises(stepgraph.WritingError) as error:
+        enriched(tmp_path, base_file(tmp_path, case), turtle_text(case["facts"]))
+    assert case["refusal"] in "\n".join([error.value.message, *error.value.faults])
+    assert not (tmp_path / "enriched.stp").exists()
+
+
+@pytest.mark.parametrize("name", cases_of_facts(are_refused=False))
+def test_facts_that_are_written(name, tmp_path, protocols):
+    case = WRITING["cases"][name]
+    check_keys(name, case, required=["facts", "graph"], optional=["schema", "added"])
+    original, facts = base_file(tmp_path, case), turtle_text(case["facts"])
     once = enriched(tmp_path, original, facts)
     added = len(instances(once)) - len(instances(original))
-    assert added == case.get("added", added or None)
-    assert stepgraph.read(once, base=BASE).query(f"PREFIX : <{BASE}> ASK {{ {case.get('graph', '')} }}").askAnswer
+    if "added" in case:
+        assert added == case["added"]
+    else:
+        assert added > 0
+    assert stepgraph.read(once, base=BASE).query(f"PREFIX : <{BASE}> ASK {{ {case['graph']} }}").askAnswer
     assert broken(once) <= broken(original)
     assert enriched(tmp_path, once, facts, "twice.stp").read_bytes() == once.read_bytes()
 
