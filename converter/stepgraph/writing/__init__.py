@@ -1,4 +1,4 @@
-"""Inputs to one STEP file: the file or the MIM graph among them, with the facts of the others added."""
+"""Writes inputs as one STEP file: the file or the MIM graph among them, with the facts of the others added."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,47 +13,80 @@ from stepgraph.inputs.rdf import RdfSource
 from stepgraph.inputs.step import StepSource
 from stepgraph.mim import restoring
 from stepgraph.rdf.namespaces import SG, WORK
-from stepgraph.writing.enriching import enriched
+from stepgraph.rdf.oxigraph import Term
+from stepgraph.writing.enriching import enrich
 from stepgraph.writing.target import Target
+
+_HINT_FOR_ARM_EXPORTS = " (an ARM export holds only a part of its file; one made with --level mim gives all of it back)"
 
 
 def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> tuple[bytes, list[Finding]]:
-    """With a warning for each rule that was asked for and could not be checked."""
-    wholes = [each for each in sources if not isinstance(each, RdfSource) or each.has_records]
-    if len(wholes) > 1:
-        names = " and ".join(each.name for each in wholes[:2])
-        raise UsageError(f"a STEP file is written from one file or MIM graph, and facts; {names} are both files")
-    facts = [each for each in sources if isinstance(each, RdfSource) and not each.has_records]
-    triples = [quad for each in facts for quad in _without_file_nodes(each.triples)]
-    match wholes:
+    """The bytes of the STEP file, and a warning for each rule that `level` asks for and that could not be checked.
+
+    If the sources hold only facts, those go into a new file.
+    """
+    fact_sources = [source for source in sources if isinstance(source, RdfSource) and not source.has_records]
+    file_sources = [source for source in sources if not isinstance(source, RdfSource) or source.has_records]
+    facts = [quad for source in fact_sources for quad in _without_file_nodes(source.triples)]
+    hint = ""
+    match file_sources:
+        case [first, second, *_]:
+            raise UsageError(
+                "a STEP file is written from one file or MIM graph, and facts; "
+                f"{first.name} and {second.name} are both files"
+            )
         case [StepSource() as source]:
-            default = replace(options, base=None).base_for(source.sha256)
-            target = Target(source, source.content(), options)
-            if options.base not in (None, source.base):  # one of several inputs has its checksum in its base
-                target = Target.of(target.data, source.name, str(options.base), options)
-            target = replace(target, aliases=(default, source.base))
+            target = _target_from_step(source, options)
         case [RdfSource() as graph]:
-            try:
-                restored = restoring.restored(graph.triples, options.schema)
-            except WritingError as error:
-                raise WritingError(error.message, file=graph.name) from None
-            target = Target.of(restored.text.encode(), graph.name, restored.base, replace(options, encoding=None))
-            triples += restored.rest
-            facts.append(graph)
+            target, facts_in_graph = _target_from_mim_graph(graph, options)
+            facts += facts_in_graph
+            fact_sources.append(graph)
         case _:
-            text = restoring.empty_file(options.schema or catalog.bundled(restoring.NEW_FILES))
-            target = Target.of(text.encode(), "the new file", f"{WORK}new-", replace(options, encoding=None))
+            target = _empty_target(options)
+            if any(_file_nodes(source.triples) for source in fact_sources):
+                hint = _HINT_FOR_ARM_EXPORTS
     try:
-        return enriched(target, triples, level)
+        return enrich(target, facts, level)
     except WritingError as error:
-        is_export = not wholes and len(triples) < sum(len(each.triples) for each in facts)
-        hint = " (an ARM export holds only a part of its file; one made with --level mim gives all of it back)"
-        raise WritingError(
-            error.message + hint * is_export, error.faults, ", ".join(each.name for each in facts)
-        ) from None
+        names = ", ".join(source.name for source in fact_sources)
+        raise WritingError(error.message + hint, error.faults, names) from None
+
+
+def _target_from_step(source: StepSource, options: ReadOptions) -> Target:
+    """Facts may name its instances under the base that was asked for, under the source's, and under the default."""
+    if options.base is None or options.base == source.base:
+        target = Target(source, source.content(), options)
+    else:  # as one of several inputs, the source has its checksum added to the base
+        target = Target.from_bytes(source.content(), source.name, options.base, options)
+    default_base = replace(options, base=None).base_for(source.sha256)
+    return replace(target, other_bases=(default_base, source.base))
+
+
+def _target_from_mim_graph(graph: RdfSource, options: ReadOptions) -> tuple[Target, list[ox.Quad]]:
+    """The file that a MIM graph describes, and the graph's other triples, which are facts."""
+    try:
+        restored = restoring.restored(graph.triples, options.schema)
+    except WritingError as error:
+        raise WritingError(error.message, file=graph.name) from None
+    return _target_from_text(restored.text, graph.name, restored.base, options), restored.rest
+
+
+def _empty_target(options: ReadOptions) -> Target:
+    text = restoring.empty_file(options.schema or catalog.bundled(restoring.NEW_FILES))
+    return _target_from_text(text, "the new file", f"{WORK}new-", options)
+
+
+def _target_from_text(text: str, name: str, base: str, options: ReadOptions) -> Target:
+    """The text is stepgraph's own, so an encoding that was given for the inputs does not apply to it."""
+    return Target.from_bytes(text.encode(), name, base, replace(options, encoding=None))
 
 
 def _without_file_nodes(triples: list[ox.Quad]) -> list[ox.Quad]:
-    """An ARM export describes the file that it came from, which is not the one to be written."""
-    files = {each.subject for each in triples if each.object == ox.NamedNode(SG.Exchange_file)}
-    return [each for each in triples if each.subject not in files]
+    """Leave out what an ARM export says of the file that it came from, which is not the one to be written."""
+    file_nodes = _file_nodes(triples)
+    return [quad for quad in triples if quad.subject not in file_nodes]
+
+
+def _file_nodes(triples: list[ox.Quad]) -> set[Term]:
+    exchange_file = ox.NamedNode(SG.Exchange_file)
+    return {quad.subject for quad in triples if quad.object == exchange_file}

@@ -16,74 +16,111 @@ from stepgraph.rdf.terms import IRI, Node
 from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
 from stepgraph.validation.settings import Settings
-from stepgraph.writing.facts import TYPE, Facts, renamed
+from stepgraph.writing.facts import Facts
 from stepgraph.writing.numbering import NewRecords
 from stepgraph.writing.target import Target
+from stepgraph.writing.triples import TYPE, rename
+
+_RECORD_NUMBER = re.compile(r"#(?P<number>[0-9]+)")
 
 
-def enriched(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, list[Finding]]:
-    if not stated or not (facts := Facts(target, stated)).triples:
+def enrich(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, list[Finding]]:
+    """The bytes of the file with the facts added, and a warning for each rule that could not be checked on them.
+
+    At the ARM level the result must keep the rules of the modules and the structure of the schema; at the other levels
+    also the rules of the schema.
+    """
+    if not stated:
         return target.data, []
-    if target.records.schema.namespace is not MIM:
+    facts = Facts(target, stated)
+    if not facts.triples:
+        return target.data, []
+    if target.instances.schema.namespace is not MIM:
         raise WritingError(f"{target.source.schema} cannot carry these facts: it is no MIM of a STEP protocol")
-    _refuse("a target is missing", facts.missing_targets())
+    _refuse_if_any("a target is missing", facts.missing_objects())
+
     store = facts.store()
-    stores.load(store, _context_of(target))
-    records = NewRecords(target, reverse.run(store), facts.name)
-    data = appended(target.data, target.records.file, records.lines(), target.options.encoding)
-    result = Target.of(data, target.source.name, target.source.base, target.options)
+    stores.load(store, _context_for_reverse_queries(target))
+    records = NewRecords(target, reverse.run(store), facts.describe)
+    data = appended(target.data, target.instances.file, records.lines(), target.options.encoding)
+
+    result = Target.from_bytes(data, target.source.name, target.source.base, target.options)
     settings = Settings(Level.ALL, structure_only=level is Level.ARM)
     report = checking.validate(result.source, settings)
-    _refuse("the facts would make the file invalid", _caused(report, target, settings, facts, records))
-    _refuse("the file would not say this", _lost(facts, records, result))
-    unchecked = [] if level is Level.ARM else report.unchecked
-    return data, [Finding(each.rule, Severity.WARNING, f"unchecked: {each.reason}") for each in unchecked]
+    violations = _new_violations(report, target, settings, records)
+    _refuse_if_any("the facts would make the file invalid", _describe_violations(violations, facts, records))
+    _refuse_if_any("the file would not say this", _describe_lost_facts(facts, records, result))
+
+    if level is Level.ARM:
+        return data, []
+    return data, [
+        Finding(unchecked.rule, Severity.WARNING, f"unchecked: {unchecked.reason}") for unchecked in report.unchecked
+    ]
 
 
-def _context_of(target: Target) -> list[Node]:
-    """The records that the reverse queries look for."""
-    records, wanted, dictionary = target.records, reverse.entities_read(), target.source.dictionary
-    rows = records.rows_where(lambda layout: not wanted.isdisjoint(layout.classes))
-    nodes = [records.node(row).add(RDF.type, *records.layout(row).classes) for row in rows]
-    return [Node(WORK.file).add(SG.schema, catalog.name_for(dictionary) if dictionary else ""), *nodes]
+def _context_for_reverse_queries(target: Target) -> list[Node]:
+    """The name of the file's schema, and those of its instances that the reverse queries look for."""
+    instances, dictionary = target.instances, target.source.dictionary
+    entities = reverse.entities_read()
+    nodes = [Node(WORK.file).add(SG.schema, catalog.name_for(dictionary) if dictionary else "")]
+    for row in instances.rows_where(lambda layout: not entities.isdisjoint(layout.classes)):
+        nodes.append(instances.node(row).add(RDF.type, *instances.layout(row).classes))
+    return nodes
 
 
-def _caused(report: FileReport, target: Target, settings: Settings, facts: Facts, records: NewRecords) -> list[str]:
-    violations = [each for each in report.findings if each.severity is Severity.VIOLATION]
-    if any(each.instance not in records.texts for each in violations):
-        before = {(each.rule, each.instance) for each in checking.validate(target.source, settings).findings}
-        violations = [each for each in violations if (each.rule, each.instance) not in before]
-    names = {
-        number: facts.name(ox.NamedNode(each)) for each, number in records.numbers.items() if isinstance(each, IRI)
+def _new_violations(report: FileReport, target: Target, settings: Settings, records: NewRecords) -> list[Finding]:
+    """The violations in the report on the result that the file did not have before."""
+    violations = [finding for finding in report.findings if finding.severity is Severity.VIOLATION]
+    if all(violation.instance in records.texts for violation in violations):
+        return violations  # all are on new records, so the file as it was need not be checked
+    before = {(finding.rule, finding.instance) for finding in checking.validate(target.source, settings).findings}
+    return [violation for violation in violations if (violation.rule, violation.instance) not in before]
+
+
+def _describe_violations(violations: list[Finding], facts: Facts, records: NewRecords) -> list[str]:
+    """A fault for each violation. The user has never seen the number of a new record, so it is spelled out."""
+    names = dict(records.texts)
+    for subject, number in records.numbers.items():
+        if isinstance(subject, IRI):
+            names[number] = facts.describe(ox.NamedNode(subject))
+
+    def spell_out(match: re.Match[str]) -> str:
+        return names.get(int(match["number"]), match[0])
+
+    # The ARM's entities have a capital. Where one of its rules is broken, the MIM's say the same in other words.
+    arm_violations = [violation for violation in violations if violation.rule[0].isupper()]
+    faults = []
+    for violation in arm_violations or violations:
+        culprit = "the file" if violation.instance is None else f"#{violation.instance}"
+        faults.append(_RECORD_NUMBER.sub(spell_out, f"{culprit} breaks {violation.rule}: {violation.message}"))
+    return faults
+
+
+def _describe_lost_facts(facts: Facts, records: NewRecords, result: Target) -> list[str]:
+    """A fault for each fact that the result does not say, or just one for an object that it lacks altogether."""
+    lost = [
+        (subject, predicate, value)
+        for subject, predicate, value in facts.triples
+        if predicate.value != SG.mapped_from
+        and not result.says(rename((subject, predicate, value), records.name_in_result))
+    ]
+    unwritten = {
+        subject
+        for subject, predicate, _ in lost
+        if predicate == TYPE and not result.has(records.name_in_result(subject))
     }
-
-    def told(finding: Finding) -> str:
-        subject = "the file" if finding.instance is None else f"#{finding.instance}"
-        text = f"{subject} breaks {finding.rule}: {finding.message}"
-        return re.sub(
-            r"#([0-9]+)", lambda found: names.get(number := int(found[1])) or records.texts.get(number, found[0]), text
-        )
-
-    of_the_arm = [each for each in violations if each.rule[0].isupper()]  # the MIM's would say it again in other words
-    return list(map(told, of_the_arm or violations))
-
-
-def _lost(facts: Facts, records: NewRecords, result: Target) -> list[str]:
-    stated = [each for each in facts.triples if each[1].value != SG.mapped_from]
-    pairs = zip(stated, renamed(stated, records.comes_back_as), strict=True)
-    lost = [(triple, back) for triple, back in pairs if not result.says(back)]
-    classless = {triple[0] for triple, back in lost if triple[1] == TYPE and not result.has(back[0])}
-
-    def told(subject: ox.NamedNode, predicate: ox.NamedNode, value: ox.NamedNode) -> str:
-        if subject in classless:
-            return f"{facts.name(subject)}: only the objects of the four modules, and what they need, are written"
-        is_old = subject == records.comes_back_as(subject) and predicate.value in ARM
-        reason = "the records of the file are never changed" if is_old else "it has no place in STEP"
-        return f"{facts.name(subject)} {facts.name(predicate)} {facts.name(value)}: {reason}"
-
-    return sorted({told(*triple) for triple, _ in lost})
+    faults = set()
+    for subject, predicate, value in lost:
+        name = facts.describe(subject)
+        if subject in unwritten:
+            faults.add(f"{name}: only the objects of the four modules, and what they need, are written")
+            continue
+        changes_a_record = predicate.value in ARM and records.name_in_result(subject) == subject
+        reason = "the records of the file are never changed" if changes_a_record else "it has no place in STEP"
+        faults.add(f"{name} {facts.describe(predicate)} {facts.describe(value)}: {reason}")
+    return sorted(faults)
 
 
-def _refuse(cause: str, faults: list[str]) -> None:
+def _refuse_if_any(cause: str, faults: list[str]) -> None:
     if faults:
         raise WritingError(f"nothing was written, because {cause}", faults)

@@ -1,94 +1,128 @@
-"""Facts as someone wrote them, to facts in the ARM's own spelling and with the file's names for its objects."""
+"""Turns facts as someone wrote them into facts in the ARM's own spelling, with the file's names for its objects."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import pyoxigraph as ox
 
 from stepgraph.arm import reverse
+from stepgraph.mim import iris
 from stepgraph.rdf import vocabulary
-from stepgraph.rdf.namespaces import ARM, RDF, SG, WORK, local_name, prefixed
-from stepgraph.writing.identity import Identity, objects_of, said_of
-from stepgraph.writing.target import Target, Triple
+from stepgraph.rdf.namespaces import ARM, SG, WORK, local_name, prefixed
+from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.writing.identity import Matcher, Matches, criteria_for
+from stepgraph.writing.target import Target
+from stepgraph.writing.triples import TYPE, Properties, Triple, classes_in, from_quad, group_by_subject, rename
 
-TYPE, _NEW, _GAINS = (ox.NamedNode(each) for each in (RDF.type, WORK.New, WORK.gains))
+_NEW = ox.NamedNode(WORK.New)
+_GAINS = ox.NamedNode(WORK.gains)
+_LABELLING = (ARM.id, ARM.name, ARM.language_code, ARM.translation_text, SG.when)
+"""The properties by which a message names a blank node, the best first."""
 
 
 class Facts:
-    """`triples` has those that the file lacks. A blank node has got a name in `work:`."""
+    """The stated facts that a file lacks, in `triples`. Each blank node has been given a name in `work:`."""
 
     def __init__(self, target: Target, stated: Iterable[ox.Quad]) -> None:
         self._target = target
-        self.triples: set[Triple] = set()
-        self._take(renamed(map(_triple, stated), self._named))
-        if self.triples:
-            identity = Identity(target)
-            for updates in reverse.spellings():
-                reverse.respell(store := self.store(), updates)
-                self._take(_triple(each) for each in store if each.predicate != _GAINS and each.object != _NEW)
-                while matches := identity.next_matches(self.triples):
-                    self._take(renamed(self.triples, lambda term: matches.get(term, term)))
-        self.triples = {each for each in self.triples if each[1].value not in WORK}
-        self._objects = objects_of(self.triples)
+        triples = self._lacking(rename(from_quad(quad), self._name_in_file) for quad in stated)
+        if triples:
+            triples = self._respell_and_match(triples)
+        self.triples = {(subject, predicate, value) for subject, predicate, value in triples if _is_kept(predicate)}
+        self._objects = group_by_subject(self.triples)
 
     def store(self) -> ox.Store:
-        """As the reverse queries expect it."""
-        store = ox.Store()
-        new = {subject for subject, _, _ in self.triples if not self._target.has(subject)}
-        store.extend(ox.Quad(*each) for each in (*self._target.known, *self.triples))
-        store.extend(ox.Quad(subject, _GAINS, predicate) for subject, predicate, _ in self.triples)
-        store.extend(ox.Quad(each, TYPE, _NEW) for each in new)
-        return store
+        """The file's ARM graph with the facts, as the reverse queries expect it."""
+        return self._store_with(self.triples)
 
-    def missing_targets(self) -> list[str]:
-        links = (value for _, predicate, value in self.triples if predicate.value in ARM)
-        nodes = {*self._objects, *(each for each in links if isinstance(each, ox.NamedNode) and each.value not in ARM)}
+    def missing_objects(self) -> list[str]:
+        """A fault for each object that the facts describe or refer to, which the file lacks and they cannot make."""
+        nodes = set(self._objects)
+        for _, predicate, value in self.triples:
+            if predicate.value in ARM and isinstance(value, ox.NamedNode) and value.value not in ARM:
+                nodes.add(value)
         faults = []
-        for node in (each for each in nodes if not self._target.has(each)):
-            own = self._objects.get(node, {})
-            if not any(each.value in ARM for each in own.get(RDF.type, ())):
-                faults.append(f"{self.name(node)} is not in {self._target.source.name}, and has no ARM class")
-            elif lacking := ", ".join(sorted(map(local_name, said_of(own, "needs") - own.keys()))):
-                faults.append(
-                    f"{self.name(node)} is not in {self._target.source.name}, and a new one needs its {lacking}"
-                )
+        for node in nodes:
+            if not self._target.has(node) and (obstacle := _obstacle_to_making(self._objects.get(node, {}))):
+                faults.append(f"{self.describe(node)} is not in {self._target.source.name}, and {obstacle}")
         return sorted(faults)
 
-    def name(self, term: Any) -> str:
-        """For people to read."""
-        if not isinstance(term, ox.NamedNode):
-            return f'"{term.value}"' + (f"@{term.language}" if term.language else "")
-        if term.value not in WORK:
-            return f"<{term.value}>" if prefixed(term.value) == term.value else prefixed(term.value)
-        own = self._objects.get(term, {})
-        classes = {each.value for each in own.get(RDF.type, ())}
-        leaves = classes.difference(*(vocabulary.supertypes().get(each, ()) for each in classes))
-        labels = (
-            each
-            for key in (ARM.id, ARM.name, ARM.language_code, ARM.translation_text, SG.when)
-            for each in own.get(key, ())
-        )
-        entity = local_name(min(leaves, default="blank node"))
-        return next((f'the {entity} "{each.value}"' for each in labels), f"some {entity}")
+    def describe(self, term: Value) -> str:
+        """A term as a message names it."""
+        if isinstance(term, ox.Literal):
+            return f'"{term.value}"@{term.language}' if term.language else f'"{term.value}"'
+        if term.value in WORK:
+            return _describe_blank_node(self._objects.get(term, {}))
+        short = prefixed(term.value)
+        return f"<{term.value}>" if short == term.value else short
 
-    def _take(self, triples: Iterable[Triple]) -> None:
-        found = set(triples)
-        above = vocabulary.supertypes()
-        found |= {(s, p, ox.NamedNode(each)) for s, p, o in found if p == TYPE for each in above.get(o.value, ())}
-        self.triples = {each for each in found if not self._target.says(each)}
+    def _name_in_file(self, node: Resource) -> Resource:
+        """Name a blank node, and move an object of the file from another of its bases to the source's."""
+        if isinstance(node, ox.BlankNode):
+            return ox.NamedNode(WORK[f"blank-{node.value}"])
+        for base in self._target.other_bases:
+            if iri := iris.with_other_base(node.value, base, self._target.source.base):
+                return ox.NamedNode(iri)
+        return node
 
-    def _named(self, term: Any) -> Any:
-        if isinstance(term, ox.BlankNode):
-            return ox.NamedNode(WORK[f"blank-{term.value}"])
-        for alias in self._target.aliases if isinstance(term, ox.NamedNode) else ():
-            if term.value.startswith(alias + "i") and term.value[len(alias) + 1 :][:1].isdigit():
-                return ox.NamedNode(self._target.source.base + term.value.removeprefix(alias))
-        return term
+    def _respell_and_match(self, triples: set[Triple]) -> set[Triple]:
+        """Objects are matched after each stage of updates, since the next stage asks what the file says of them."""
+        matcher = Matcher(self._target)
+        for updates in reverse.spellings():
+            store = self._store_with(triples)
+            reverse.respell(store, updates)
+            triples = self._lacking(from_quad(quad) for quad in store if not _is_marker(quad))
+            while matches := matcher.next_matches(triples):
+                triples = self._lacking(_apply_matches(matches, triples))
+        return triples
+
+    def _lacking(self, triples: Iterable[Triple]) -> set[Triple]:
+        """Those of the triples, and of the supertypes which they imply, that the file does not say."""
+        stated = set(triples)
+        supertypes = vocabulary.supertypes()
+        implied: set[Triple] = set()
+        for subject, predicate, value in stated:
+            if predicate == TYPE:
+                implied.update((subject, TYPE, ox.NamedNode(iri)) for iri in supertypes.get(value.value, ()))
+        return {triple for triple in stated | implied if not self._target.says(triple)}
+
+    def _store_with(self, triples: set[Triple]) -> ox.Store:
+        """The file's ARM graph, the triples, and the markers that stepgraph.arm.reverse describes."""
+        new_objects = {subject for subject, _, _ in triples if not self._target.has(subject)}
+        store = ox.Store()
+        store.extend(ox.Quad(*triple) for triple in (*self._target.triples, *triples))
+        store.extend(ox.Quad(subject, _GAINS, predicate) for subject, predicate, _ in triples)
+        store.extend(ox.Quad(node, TYPE, _NEW) for node in new_objects)
+        return store
 
 
-def renamed(triples: Iterable[Triple], new_name: Callable[[Any], Any]) -> list[Triple]:
-    return [(new_name(subject), predicate, new_name(value)) for subject, predicate, value in triples]
+def _is_marker(quad: ox.Quad) -> bool:
+    return quad.predicate == _GAINS or quad.object == _NEW
 
 
-def _triple(quad: ox.Quad) -> Triple:
-    return quad.subject, quad.predicate, quad.object
+def _is_kept(predicate: ox.NamedNode) -> bool:
+    """A property in `work:` only carries a value from one update to the next."""
+    return predicate.value not in WORK
+
+
+def _apply_matches(matches: Matches, triples: set[Triple]) -> list[Triple]:
+    return [rename(triple, lambda node: matches.get(node, node)) for triple in triples]
+
+
+def _obstacle_to_making(properties: Properties) -> str | None:
+    """Why no new object can be made with these properties, if none can."""
+    if not any(iri in ARM for iri in classes_in(properties)):
+        return "has no ARM class"
+    if unstated := criteria_for(properties).needs - properties.keys():
+        return f"a new one needs its {', '.join(sorted(map(local_name, unstated)))}"
+    return None
+
+
+def _describe_blank_node(properties: Properties) -> str:
+    """Its most specific class, with a value that its writer will recognise it by."""
+    classes = classes_in(properties)
+    supertypes = {supertype for iri in classes for supertype in vocabulary.supertypes().get(iri, ())}
+    entity = local_name(min(classes - supertypes, default="blank node"))
+    for predicate in _LABELLING:
+        if predicate in properties:
+            return f'the {entity} "{min(label.value for label in properties[predicate])}"'
+    return f"some {entity}"

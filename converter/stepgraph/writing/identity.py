@@ -1,109 +1,185 @@
-"""Which objects of the facts the file has already. mapping/core/reverse/identity.ttl says how they are told."""
+"""Finds which objects of the facts the file has already, by the criteria in mapping/core/reverse/identity.ttl."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from stepgraph.arm import reverse
 from stepgraph.errors import WritingError
 from stepgraph.rdf.grouping import natural
-from stepgraph.rdf.namespaces import ARM, RDF, WORK, local_name
-from stepgraph.writing.target import Target, Triple, comparable
+from stepgraph.rdf.namespaces import RDF, WORK, local_name
+from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.writing.target import Target
+from stepgraph.writing.triples import (
+    Properties,
+    Triple,
+    attributes_in,
+    classes_in,
+    from_quad,
+    group_by_subject,
+    normalize,
+)
 
-Objects = dict[Any, dict[str, set[Any]]]
+Matches = dict[Resource, Resource]
+"""For some objects of the facts, the object that each has turned out to be."""
+
+_SHOWN_CANDIDATES = 5
 
 
-def objects_of(triples: Iterable[Triple]) -> Objects:
-    objects: Objects = defaultdict(lambda: defaultdict(set))
-    for subject, predicate, value in triples:
-        objects[subject][predicate.value].add(value)
-    return dict(objects)
+@dataclass(frozen=True, slots=True)
+class Criteria:
+    """How an object of some classes is recognised, and what a new one needs."""
+
+    keys: frozenset[str]
+    """The attributes that identify it. An object that states none of them is recognised by all its values."""
+    keyed_classes: frozenset[str]
+    """Those of its classes that have keys."""
+    needs: frozenset[str]
+    """The attributes without which no new one is made."""
+    may_repeat: bool
+    """Whether the first will do when several objects of the file have its keys."""
+    is_whole: bool
+    """Whether an attribute that the facts leave out must be unset in the file too."""
 
 
-def said_of(own: dict[str, set[Any]], setting: str) -> set[str]:
-    """What identity.ttl says of the classes of an object."""
-    return {value for each in own.get(RDF.type, ()) for value in _settings().get((each.value, setting), ())}
+def criteria_for(properties: Properties) -> Criteria:
+    return _criteria_for_classes(classes_in(properties))
 
 
 @cache
-def _settings() -> dict[tuple[str, str], set[str]]:
-    settings = defaultdict(set)
-    for entity, setting, value, _ in reverse.identities():
-        settings[entity.value, local_name(setting.value)].add(value.value)
-    return settings
+def _criteria_for_classes(classes: frozenset[str]) -> Criteria:
+    settings: defaultdict[str, set[str]] = defaultdict(set)
+    keyed_classes = set()
+    for subject, setting, value in map(from_quad, reverse.identities()):
+        if subject.value in classes:
+            settings[setting.value].add(value.value)
+            if setting.value == WORK.key:
+                keyed_classes.add(subject.value)
+    return Criteria(
+        keys=frozenset(settings[WORK.key]),
+        keyed_classes=frozenset(keyed_classes),
+        needs=frozenset(settings[WORK.needs]),
+        may_repeat="true" in settings[WORK.may_repeat],
+        is_whole="true" in settings[WORK.is_whole],
+    )
 
 
-class Identity:
+class Matcher:
+    """Matches the objects of facts with those of one file."""
+
     def __init__(self, target: Target) -> None:
         self._target = target
-        self._known = objects_of(target.comparable)
-        self._holders: defaultdict[tuple[str, Any], set[Any]] = defaultdict(set)
-        for subject, predicate, value in target.comparable:
-            self._holders[predicate.value, value].add(subject)
-        self._taken: set[Any] = set()
+        self._file_objects = group_by_subject(target.normalized_triples)
+        self._subjects_by_value: defaultdict[tuple[str, Value], set[Resource]] = defaultdict(set)
+        for subject, predicate, value in target.normalized_triples:
+            self._subjects_by_value[predicate.value, value].add(subject)
+        self._matched_by_value: set[Resource] = set()
 
-    def next_matches(self, facts: set[Triple]) -> dict[Any, Any]:
-        """Keys come first. Each match may lead to more, once the facts use the file's name for the object."""
-        objects = objects_of(map(comparable, facts))
-        new = {each: objects[each] for each in sorted(objects, key=_order) if not self._target.has(each)}
-        keyed = {each: own for each, own in new.items() if said_of(own, "key") & own.keys()}
-        matches = {each: found for each, own in keyed.items() if (found := self._by_key(own))} or _merged(keyed)
-        if matches:
-            return matches
-        linked: defaultdict[Any, set[Any]] = defaultdict(set)
-        for subject, predicate, value in facts:
-            linked[value] |= self._known.get(subject, {}).get(predicate.value, set())
-        for each, own in new.items():
-            if each not in keyed and (found := self._by_value(own)):
-                matches[each] = min(found, key=lambda old: (old not in linked[each], old in self._taken, _order(old)))
-                self._taken.add(matches[each])
+    def next_matches(self, facts: set[Triple]) -> Matches:
+        """The matches that can be made now: by keys if there are any such, else by values.
+
+        Once the facts use the file's names for these objects, another call may find more.
+        """
+        objects = group_by_subject(map(normalize, facts))
+        keyed: dict[Resource, Properties] = {}
+        unkeyed: dict[Resource, Properties] = {}
+        for node in sorted(objects, key=_natural_order):
+            if not self._target.has(node):
+                group = keyed if _keys_in(objects[node]) else unkeyed
+                group[node] = objects[node]
+        return self._match_by_keys(keyed) or _merge_blank_nodes(keyed) or self._match_by_values(unkeyed, facts)
+
+    def _match_by_keys(self, objects: dict[Resource, Properties]) -> Matches:
+        matches = {}
+        for node, properties in objects.items():
+            if candidates := self._candidates_by_keys(properties):
+                matches[node] = min(candidates, key=_natural_order)
         return matches
 
-    def _by_key(self, own: dict[str, set[Any]]) -> Any:
-        keys = said_of(own, "key") & own.keys()
-        classes = {each for each in own[RDF.type] if (each.value, "key") in _settings()}
-        found = self._with({RDF.type: classes} | {key: own[key] for key in keys})
-        if len(found) > 1:
-            found = self._with(_attributes(own) | {RDF.type: own[RDF.type]}) or found
-        if len(found) > 1 and not said_of(own, "may_repeat"):
-            stated = ", ".join(f"{local_name(key)} {value}" for key in sorted(keys) for value in own[key])
-            names = ", ".join(f"<{each.value}>" for each in sorted(found, key=_order)[:5])
-            entity = local_name(min(each.value for each in classes))
-            raise WritingError(f"the {entity} with {stated} is ambiguous; name one by its IRI: {names}")
-        return min(found, key=_order, default=None)
+    def _candidates_by_keys(self, properties: Properties) -> set[Resource]:
+        """The file's objects that have the same keys. If several do, the other attributes must tell them apart."""
+        criteria = criteria_for(properties)
+        keyed_classes = {term for term in properties[RDF.type] if term.value in criteria.keyed_classes}
+        candidates = self._objects_with({RDF.type: keyed_classes, **_keys_in(properties)})
+        if len(candidates) > 1:
+            candidates = self._objects_like(properties) or candidates
+        if len(candidates) > 1 and not criteria.may_repeat:
+            raise WritingError(_ambiguity_message(properties, candidates))
+        return candidates
 
-    def _by_value(self, own: dict[str, set[Any]]) -> list[Any]:
-        attributes = _attributes(own)
-        found = self._with(attributes | {RDF.type: own[RDF.type]}) if attributes and RDF.type in own else ()
-        is_whole = said_of(own, "is_whole")
+    def _match_by_values(self, objects: dict[Resource, Properties], facts: set[Triple]) -> Matches:
+        """Of equal candidates, prefer one that the file has in the same place, and then one that is not yet matched."""
+        in_same_place: defaultdict[Value, set[Value]] = defaultdict(set)
+        for subject, predicate, value in facts:
+            in_same_place[value].update(self._file_objects.get(subject, {}).get(predicate.value, ()))
+        matches = {}
+        for node, properties in objects.items():
+            candidates = sorted(self._candidates_by_values(properties), key=_natural_order)
+            candidates = [candidate for candidate in candidates if candidate in in_same_place[node]] or candidates
+            unmatched = (candidate for candidate in candidates if candidate not in self._matched_by_value)
+            if candidates:
+                matches[node] = next(unmatched, candidates[0])
+                self._matched_by_value.add(matches[node])
+        return matches
 
-        def is_same(old: dict[str, set[Any]]) -> bool:
-            return all(old[key] == own.get(key) for key in (_attributes(old) if is_whole else attributes))
+    def _candidates_by_values(self, properties: Properties) -> list[Resource]:
+        """The file's objects that have the same classes, and exactly the same values for each stated attribute."""
+        attributes = attributes_in(properties)
+        if not attributes or RDF.type not in properties:
+            return []
+        is_whole = criteria_for(properties).is_whole
 
-        return [each for each in found if is_same(self._known[each])]
+        def is_same(candidate: Properties) -> bool:
+            compared = attributes_in(candidate) if is_whole else attributes
+            return all(candidate[attribute] == attributes.get(attribute) for attribute in compared)
 
-    def _with(self, wanted: dict[str, set[Any]]) -> set[Any]:
-        holders = (self._holders.get((key, value), set()) for key, values in wanted.items() for value in values)
-        smallest, *others = sorted(holders, key=len)
+        return [node for node in self._objects_like(properties) if is_same(self._file_objects[node])]
+
+    def _objects_like(self, properties: Properties) -> set[Resource]:
+        """The file's objects that have at least the classes and the attributes of an object of the facts."""
+        return self._objects_with({RDF.type: properties[RDF.type], **attributes_in(properties)})
+
+    def _objects_with(self, properties: Properties) -> set[Resource]:
+        """The file's objects that have each of these values."""
+        subjects = [
+            self._subjects_by_value.get((predicate, value), set())
+            for predicate, values in properties.items()
+            for value in values
+        ]
+        smallest, *others = sorted(subjects, key=len)
         return smallest.intersection(*others)
 
 
-def _merged(keyed: Objects) -> dict[Any, Any]:
-    """A blank node is the object of the facts that has the same keys."""
-    first: dict[Any, Any] = {}
+def _merge_blank_nodes(objects: dict[Resource, Properties]) -> Matches:
+    """Match each node that was blank with another object of the facts that has the same keys, at best a named one."""
+    first_with_identity: dict[object, Resource] = {}
     matches = {}
-    for each, own in sorted(keyed.items(), key=lambda item: item[0].value in WORK):
-        entities = frozenset(entity for entity in own[RDF.type] if (entity.value, "key") in _settings())
-        keys = frozenset((key, frozenset(own[key])) for key in said_of(own, "key") & own.keys())
-        if (twin := first.setdefault((entities, keys), each)) != each and each.value in WORK:
-            matches[each] = twin
+    for node in sorted(objects, key=_was_blank):
+        keys = frozenset((key, frozenset(values)) for key, values in _keys_in(objects[node]).items())
+        identity = (criteria_for(objects[node]).keyed_classes, keys)
+        first = first_with_identity.setdefault(identity, node)
+        if first != node and _was_blank(node):
+            matches[node] = first
     return matches
 
 
-def _attributes(own: dict[str, set[Any]]) -> dict[str, set[Any]]:
-    return {key: values for key, values in own.items() if key in ARM and values}
+def _keys_in(properties: Properties) -> Properties:
+    """The keys that an object states, with their values."""
+    return {key: properties[key] for key in sorted(criteria_for(properties).keys) if key in properties}
 
 
-def _order(node: Any) -> str:
+def _ambiguity_message(properties: Properties, candidates: set[Resource]) -> str:
+    entity = local_name(min(criteria_for(properties).keyed_classes))
+    keys = ", ".join(f"{local_name(key)} {value}" for key, values in _keys_in(properties).items() for value in values)
+    shown = sorted(candidates, key=_natural_order)[:_SHOWN_CANDIDATES]
+    names = ", ".join(f"<{candidate.value}>" for candidate in shown)
+    return f"the {entity} with {keys} is ambiguous; name one by its IRI: {names}"
+
+
+def _was_blank(node: Resource) -> bool:
+    """`Facts` gives each blank node a name in `work:`."""
+    return node.value in WORK
+
+
+def _natural_order(node: Resource) -> str:
     return natural(node.value)

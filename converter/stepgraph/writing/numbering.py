@@ -1,122 +1,187 @@
-"""What the reverse queries made, to numbered records."""
+"""Turns the MIM triples that the reverse queries construct into numbered records."""
 
-from collections.abc import Callable, Iterator
-from itertools import count, filterfalse
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import count
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
 from stepgraph.errors import WritingError
+from stepgraph.mim import iris
 from stepgraph.mim.records import Records, Subject, by_subject
 from stepgraph.part21.appending import numbers_in_use
 from stepgraph.part21.writing import record_text
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import RDF, SG, WORK, local_name
+from stepgraph.rdf.oxigraph import Resource
 from stepgraph.rdf.terms import IRI, Blank
 from stepgraph.writing.target import Target
 
 _MAX_KEPT_NUMBER = 2**30
+"""New records are numbered on from the highest number below this, so that theirs fit a 32-bit integer."""
+
+
+class _Origin(NamedTuple):
+    """Where an object has its record, if the two have different names: `?object work:record ?a ; work:for ?b`."""
+
+    instance: Subject
+    item: Subject | None
+    """The item that the object is about, if the record gives one object for each of its items."""
 
 
 class NewRecords:
-    """A record that stands for an object has an IRI. One that has none, such as a role, is made once for its values."""
+    """The records that are added to a file, each with its number.
 
-    def __init__(self, target: Target, made: list[ox.Quad], name: Callable[[Any], str]) -> None:
-        self._target = target
-        self._name = name
-        self._graph = {each: own for each, own in by_subject(made).items() if target.number_of(each) is None}
-        self._places = {
-            each: (own.pop(WORK.record, None), own.pop(WORK["for"], None)) for each, own in self._graph.items()
-        }
-        self._records = Records(self._graph, target.records.schema, self._number_of)
-        instances = list(filter(self._records.is_instance, self._graph))
-        self._entities = {local_name(entity) for each in instances for entity in self._graph[each][RDF.type]}
-        self._check_entities(instances)
+    An instance that stands for an object has an IRI, and gets a record of its own. A helper, such as a role, is a blank
+    node: all with the same values share one record, which may be one that the file has.
+    """
+
+    def __init__(self, target: Target, triples: list[ox.Quad], describe: Callable[[ox.NamedNode], str]) -> None:
+        """`describe` gives the name by which a message calls an object of the facts."""
         self.numbers: dict[Subject, int] = {}
-        self._free = self._number_objects(sorted((each for each in instances if isinstance(each, IRI)), key=natural))
+        """The number of the record of each new instance."""
         self.texts: dict[int, str] = {}
-        objects = dict(self.numbers)
-        self._number_helpers([each for each in instances if isinstance(each, Blank)])
-        self.texts |= {number: self._text(each) for each, number in objects.items()}
+        """The text of each new record, without its number."""
+        self._target = target
+        self._describe_object = describe
+        self._graph = {
+            subject: properties
+            for subject, properties in by_subject(triples).items()
+            if target.number_of(subject) is None
+        }
+        self._origins = self._take_origins()
+        self._records = Records(self._graph, target.instances.schema, self._number_of)
+
+        instances = [subject for subject in self._graph if self._records.is_instance(subject)]
+        objects = sorted((subject for subject in instances if isinstance(subject, IRI)), key=natural)
+        helpers = [subject for subject in instances if isinstance(subject, Blank)]
+        self._check_entities([*objects, *helpers])
+        reusable = self._existing_records({entity for subject in instances for entity in self._entities_of(subject)})
+        free_numbers = self._number_objects(objects)
+        self._write_helpers(helpers, reusable, free_numbers)
+        for subject in objects:
+            self.texts[self.numbers[subject]] = self._write_record(subject)
 
     def lines(self) -> list[str]:
         return [f"#{number}={text};" for number, text in sorted(self.texts.items())]
 
-    def comes_back_as(self, term: Any) -> Any:
+    def name_in_result(self, node: Resource) -> Resource:
         """The name that an object of the facts has in the graph of the new file."""
-        if not isinstance(term, ox.NamedNode):
-            return term
-        records, items = self._places.get(IRI(term.value), (None, None))
-        if (number := self.numbers.get(records[0] if records else IRI(term.value))) is None:
-            return term
-        item = f"-i{self._number_of(items[0])}" if items else ""
-        return ox.NamedNode(self._target.records.values.instance(number) + item)
+        iri = IRI(node.value)
+        origin = self._origins.get(iri, _Origin(iri, None))
+        number = self.numbers.get(origin.instance)
+        if number is None:
+            return node
+        base = self._target.source.base
+        if origin.item is None:
+            return ox.NamedNode(iris.instance_iri(base, number))
+        return ox.NamedNode(iris.item_iri(base, number, self._number_of(origin.item)))
+
+    def _take_origins(self) -> dict[Subject, _Origin]:
+        """Take the triples that tell of origins out of the graph."""
+        origins = {}
+        for subject, properties in self._graph.items():
+            instance = _first_subject(properties.pop(WORK.record, [])) or subject
+            origins[subject] = _Origin(instance, item=_first_subject(properties.pop(WORK["for"], [])))
+        return origins
+
+    def _entities_of(self, subject: Subject) -> list[str]:
+        return [local_name(iri) for iri in self._graph[subject][RDF.type] if isinstance(iri, IRI)]
 
     def _check_entities(self, instances: list[Subject]) -> None:
-        schema = self._target.records.schema
-        for subject in sorted(instances, key=lambda each: (isinstance(each, Blank), natural(each))):
-            for entity in map(local_name, self._graph[subject][RDF.type]):
+        """Refuse the first instance of an entity that the file's schema lacks."""
+        schema = self._target.instances.schema
+        for subject in instances:
+            for entity in self._entities_of(subject):
                 if not schema.dictionary or not schema.dictionary.has_entity(entity):
                     raise WritingError(
-                        f"{schema.name} cannot carry {self._described(subject)}: it has no entity {entity}"
+                        f"{schema.name} cannot carry {self._describe(subject)}: it has no entity {entity}"
                     )
 
+    def _existing_records(self, entities: set[str]) -> dict[str, int]:
+        """The number of each simple record of these entities in the file, by its text. The first of equals counts."""
+        instances = self._target.instances
+        numbers: dict[str, int] = {}
+        for row in instances.rows_where(lambda layout: len(layout.parts) == 1 and layout.parts[0].entity in entities):
+            if parts := instances.file.parts(row):
+                numbers.setdefault(record_text(parts), instances.file.index.table.numbers[row])
+        return numbers
+
     def _number_objects(self, objects: list[IRI]) -> Iterator[int]:
-        """One that is named like an instance keeps its number, so that the facts name it again the next time."""
-        taken = numbers_in_use(self._target.records.file)
-        for each in objects:
-            number = self._target.records.values.number(each)
+        """Give each object a number, and return the numbers that are still free.
+
+        One that is named like an instance keeps its number, so that the same facts name it again the next time.
+        """
+        taken = numbers_in_use(self._target.instances.file)
+        for iri in objects:
+            number = iris.instance_number(self._target.source.base, iri)
             if number and number < _MAX_KEPT_NUMBER and number not in taken:
-                self.numbers[each] = number
+                self.numbers[iri] = number
                 taken.add(number)
-        free = filterfalse(
-            taken.__contains__, count(max((each for each in taken if each < _MAX_KEPT_NUMBER), default=0) + 1)
-        )
-        self.numbers |= zip((each for each in objects if each not in self.numbers), free, strict=False)
-        return free
+        highest = max((number for number in taken if number < _MAX_KEPT_NUMBER), default=0)
+        free_numbers = (number for number in count(highest + 1) if number not in taken)
+        for iri in objects:
+            if iri not in self.numbers:
+                self.numbers[iri] = next(free_numbers)
+        return free_numbers
 
-    def _number_helpers(self, pending: list[Blank]) -> None:
-        """From the inside out, and in the order of their text: the labels of blank nodes differ from run to run."""
-        by_text = self._existing()
+    def _write_helpers(self, helpers: list[Blank], reusable: dict[str, int], free_numbers: Iterator[int]) -> None:
+        """Number and write the helpers, each after those that it refers to.
+
+        Numbers follow the order of the texts, since the labels of blank nodes differ from run to run.
+        """
+        number_by_text = dict(reusable)
+        pending = helpers
         while pending:
-            ready = {each: self._text(each) for each in list(filterfalse(self._waits, pending))}
-            for text in sorted(set(ready.values()) - by_text.keys(), key=natural):
-                by_text[text] = next(self._free)
-                self.texts[by_text[text]] = text
-            self.numbers |= {each: by_text[text] for each, text in ready.items()}
-            pending = [each for each in pending if each not in ready]
+            ready = [helper for helper in pending if not self._refers_to_unnumbered_helper(helper)]
             assert ready, "the helpers of a reverse query refer to one another in a circle"
+            texts = {helper: self._write_record(helper) for helper in ready}
+            for text in sorted(set(texts.values()) - number_by_text.keys(), key=natural):
+                number_by_text[text] = next(free_numbers)
+                self.texts[number_by_text[text]] = text
+            for helper, text in texts.items():
+                self.numbers[helper] = number_by_text[text]
+            pending = [helper for helper in pending if helper not in texts]
 
-    def _waits(self, subject: Subject) -> bool:
-        values = (each for values in self._graph[subject].values() for each in values if isinstance(each, Blank))
-        return any(each not in self.numbers and self._records.is_instance(each) for each in values)
+    def _refers_to_unnumbered_helper(self, subject: Subject) -> bool:
+        return any(
+            isinstance(value, Blank) and value not in self.numbers and self._records.is_instance(value)
+            for values in self._graph[subject].values()
+            for value in values
+        )
 
-    def _existing(self) -> dict[str, int]:
-        records = self._target.records
-        rows = records.rows_where(lambda layout: len(layout.parts) == 1 and layout.parts[0].entity in self._entities)
-        parsed = ((records.file.parts(row), records.file.index.table.numbers[row]) for row in rows)
-        return {record_text(parts): number for parts, number in reversed(list(parsed)) if parts}
-
-    def _text(self, subject: Subject) -> str:
-        own = self._graph[subject]
-        for values in own.values():  # each solution of a query has made its own copy of a helper or a typed value
-            values[:] = {self._content(each): each for each in values}.values()
+    def _write_record(self, subject: Subject) -> str:
+        """The text of an instance's record. This uses up its triples, and so is done only once."""
+        for values in self._graph[subject].values():
+            # Each solution of a query has made its own copy of a helper or a typed value.
+            distinct = {self._content_of(value): value for value in values}
+            values[:] = distinct.values()
         try:
             return self._records.text(subject, drop_derived=True)
         except WritingError as error:
-            raise WritingError(f"{self._described(subject)}: {error.message}") from None
+            raise WritingError(f"{self._describe(subject)}: {error.message}") from None
 
-    def _content(self, value: Any) -> Any:
+    def _content_of(self, value: object) -> Hashable:
+        """A key that is the same for two values only if they would be written alike."""
         if not isinstance(value, Blank):
             return type(value), value
-        own = self._graph.get(value, {})
-        return self.numbers.get(value) or repr((own.get(RDF.type), own.get(SG.value)))
+        if value in self.numbers:
+            return self.numbers[value]
+        typed_value = self._graph.get(value, {})
+        return repr((typed_value.get(RDF.type), typed_value.get(SG.value)))
 
     def _number_of(self, subject: Subject) -> int:
+        """The number of a new instance, or of one that the file has."""
         number = self.numbers.get(subject, self._target.number_of(subject))
         if number is None:
-            raise WritingError(f"it refers to {self._described(subject)}, which the file lacks and facts cannot make")
+            raise WritingError(f"it refers to {self._describe(subject)}, which the file lacks and facts cannot make")
         return number
 
-    def _described(self, subject: Subject) -> str:
-        return "a record that the facts need" if isinstance(subject, Blank) else self._name(ox.NamedNode(subject))
+    def _describe(self, subject: Subject) -> str:
+        if isinstance(subject, Blank):
+            return "a record that the facts need"
+        return self._describe_object(ox.NamedNode(subject))
+
+
+def _first_subject(values: Iterable[object]) -> Subject | None:
+    return next((value for value in values if isinstance(value, IRI | Blank)), None)
