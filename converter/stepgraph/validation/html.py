@@ -4,7 +4,6 @@ import base64
 import hashlib
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -14,13 +13,15 @@ from stepgraph.rdf.text import printable
 from stepgraph.validation.report import Report
 
 TEMPLATES = Path(__file__).with_name("templates")
+_TAB_WIDTH = 4
 
 
 def environment(*folders: Path) -> jinja2.Environment:
+    """Jinja's environment for the templates in these folders and those of the report. All values are escaped."""
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, TEMPLATES]),
         autoescape=True,
-        finalize=_visible,
+        finalize=_make_visible,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -30,7 +31,9 @@ def environment(*folders: Path) -> jinja2.Environment:
 
 
 def document(report: Report, shown: int) -> str:
+    """The HTML of a report, with the first `shown` findings of each rule."""
     style = (TEMPLATES / "base.css").read_text("utf-8")
+    # The page's content security policy admits the inline style by its checksum, and nothing else inline.
     checksum = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
     template = environment().get_template("report.html")
     return template.render(
@@ -38,7 +41,11 @@ def document(report: Report, shown: int) -> str:
     )
 
 
-def _visible(value: Any) -> Any:
-    if isinstance(value, str) and not isinstance(value, Markup) and not value.isprintable():
-        return "\n".join(map(printable, value.expandtabs(4).replace("\r\n", "\n").split("\n")))
-    return "" if value is None else value
+def _make_visible(value: object) -> object:
+    """Prepare a value for a page: None is left out, and control characters but line breaks become escapes."""
+    if value is None:
+        return ""
+    if not isinstance(value, str) or isinstance(value, Markup) or value.isprintable():
+        return value
+    lines = value.expandtabs(_TAB_WIDTH).replace("\r\n", "\n").split("\n")
+    return "\n".join(map(printable, lines))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 EVERY_RULE = "*"
+"""The name under which all the rules of a schema are listed as unchecked at once."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,8 @@ class Unchecked:
 
 @dataclass(frozen=True)
 class FileReport:
+    """What validation has found in one input."""
+
     file: str
     schema: str | None
     findings: list[Finding]
@@ -41,25 +44,30 @@ class FileReport:
 
     @property
     def conforms(self) -> bool:
+        """Whether the file could be checked and has no violation. Warnings and unchecked rules do not count."""
         return not self.error and not any(finding.severity is Severity.VIOLATION for finding in self.findings)
 
 
 @dataclass(frozen=True)
 class Report:
+    """What validation has found in all inputs, in their order."""
+
     files: list[FileReport]
 
     @property
     def conforms(self) -> bool:
-        """Only violations make a file fail."""
-        return all(each.conforms for each in self.files)
+        """Whether every file conforms."""
+        return all(file.conforms for file in self.files)
 
     @property
     def findings(self) -> list[Finding]:
-        return [finding for each in self.files for finding in each.findings]
+        """The findings of all files."""
+        return [finding for file in self.files for finding in file.findings]
 
     @property
     def unchecked(self) -> list[Unchecked]:
-        return list(dict.fromkeys(rule for each in self.files for rule in each.unchecked))
+        """The unchecked rules of all files. One that has the same reason in several is listed once."""
+        return list(dict.fromkeys(unchecked for file in self.files for unchecked in file.unchecked))
 
     @cached_property
     def graph(self) -> "rdflib.Graph":
@@ -67,10 +75,14 @@ class Report:
         return store.rdflib_graph(store.triples_of([self.section()]))
 
     def section(self) -> Section:
+        """The W3C validation report as nodes for a writer (SHACL, 3.6)."""
+        unnamed_results = [result for file in self.files for result in file.results]
+        results = {Blank(f"result{number}"): result for number, result in enumerate(unnamed_results, 1)}
+        unchecked_rules = dict.fromkeys(RULE[unchecked.rule] for unchecked in self.unchecked)
+        errors = [printable(str(file.error)) for file in self.files if file.error]
+
         report = Node(None).add(RDF.type, SH.ValidationReport).add(SH.conforms, self.conforms)
-        report.add(SG.unchecked_rule, *dict.fromkeys(RULE[each.rule] for each in self.unchecked))
-        report.add(SG.unusable_input, *(printable(str(each.error)) for each in self.files if each.error))
-        results = [result for each in self.files for result in each.results]
-        names = [Blank(f"result{position}") for position, _ in enumerate(results, 1)]
-        named = (Node(name, result.properties) for name, result in zip(names, results, strict=True))
-        return Section([report.add(SH.result, *names), *named])
+        report.add(SG.unchecked_rule, *unchecked_rules)
+        report.add(SG.unusable_input, *errors)
+        report.add(SH.result, *results)
+        return Section([report, *(Node(name, result.properties) for name, result in results.items())])
