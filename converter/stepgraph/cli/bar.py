@@ -4,7 +4,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from stepgraph import progress
 
@@ -12,27 +12,42 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 _DELAY_SECONDS = 0.7
+_FILES = "files"
+"""The kind of work that a batch reports."""
+
+
+class _State(NamedTuple):
+    """What the bar shows. Without a total, it pulses."""
+
+    work: str
+    done: int
+    total: int | None
+
+
+_UNKNOWN = _State("working", 0, None)
 
 _lock = threading.RLock()
-_state: tuple[str, int, int | None] = ("working", 0, None)
+_state = _UNKNOWN
 _bar: "Progress | None" = None
 _timer: threading.Timer | None = None
 
 
 def start() -> None:
+    """Listen for reports of progress, if standard error is a terminal."""
     if sys.stderr.isatty():
         progress.listeners[:] = [_update]
         _show_soon()
 
 
 def stop() -> None:
+    """Stop listening, and erase the bar."""
     progress.listeners.clear()
     _hide()
 
 
 @contextmanager
 def hidden() -> Iterator[None]:
-    """For as long as something else is written to the terminal."""
+    """Keep the bar off the terminal while something else is written to it."""
     _hide()
     yield
     if progress.listeners:
@@ -40,12 +55,12 @@ def hidden() -> Iterator[None]:
 
 
 def _update(work: str, done: int, total: int) -> None:
-    """With several files, the bar counts files and not the steps within one."""
+    """Take a report of progress. With several files, the bar counts files and not the steps within one."""
     global _state
-    if _state[0] == "files" and work != "files":
+    if _state.work == _FILES and work != _FILES:
         return
-    _state = (work, done, total) if done < total else ("working", 0, None)
-    if bar := _bar:
+    _state = _State(work, done, total) if done < total else _UNKNOWN
+    if bar := _bar:  # read once, since another thread may hide it
         _draw(bar)
 
 
@@ -62,12 +77,13 @@ def _show_soon() -> None:
 
 
 def _show() -> None:
+    """Put the bar on the terminal. Rich is imported only now, so that short work does not wait for it."""
     global _bar
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn
 
     with _lock:
-        if _timer is threading.current_thread():
+        if _timer is threading.current_thread():  # else this timer was cancelled after it had fired
             columns = ("{task.description}", BarColumn(), TaskProgressColumn())
             console = Console(stderr=True)
             bar = Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
