@@ -120,8 +120,8 @@ def test_workers_take_only_a_few_files_ahead():
 @pytest.mark.parametrize("format", READERS)
 def test_the_command_writes_what_the_model_writes(format, run):
     inputs = [EXAMPLES / "gearbox", EXAMPLES / "pump.stp"]
-    wanted = exported(stepgraph.read(*inputs), format, level="all")
-    assert run("export", *inputs, "--level", "all", "--format", format).out == wanted
+    expected = exported(stepgraph.read(*inputs), format, level="all")
+    assert run("export", *inputs, "--level", "all", "--format", format).out == expected
 
 
 def test_standard_input_among_other_files(run):
@@ -131,10 +131,13 @@ def test_standard_input_among_other_files(run):
 
 def test_every_report_tells_of_each_file(archive, run):
     files = json.loads(run("validate", archive, "--format", "json").out)["files"]
-    findings = {(each["file"], f["rule"], f["line"], f["severity"]) for each in files for f in each["findings"]}
-    assert [(Path(each["file"]).name, each["conforms"]) for each in files if "error" in each] == [
-        ("cut-short.stp", False)
-    ]
+    findings = {
+        (file["file"], finding["rule"], finding["line"], finding["severity"])
+        for file in files
+        for finding in file["findings"]
+    }
+    unusable = [file for file in files if "error" in file]
+    assert [(Path(file["file"]).name, file["conforms"]) for file in unusable] == [("cut-short.stp", False)]
     assert run("validate", archive).out.endswith(", 1 could not be used\n")
     graph = rdflib.Graph().parse(data=run("validate", archive, "--format", "turtle").out, format="turtle")
     assert "cut short" in next(graph.objects(None, SG.unusable_input))
@@ -143,11 +146,13 @@ def test_every_report_tells_of_each_file(archive, run):
     failed = {(case.get("classname"), case.get("name")) for case in suites.findall(".//testcase[failure]")}
     assert failed == {(file, rule) for file, rule, _, severity in findings if severity == "violation"}
     assert [suites.get(name) for name in ("failures", "errors")] == [str(len(failed)), "1"]
-    assert int(suites.get("skipped")) == sum(len(each["unchecked"]) for each in files) > 0
+    assert int(suites.get("skipped")) == sum(len(file["unchecked"]) for file in files) > 0
 
     [sarif] = json.loads(run("validate", archive, "--format", "sarif").out)["runs"]
-    places = ((each["ruleId"], each["locations"][0]["physicalLocation"]) for each in sarif["results"])
-    assert {
-        (rule, place["artifactLocation"]["uri"], place.get("region", {}).get("startLine")) for rule, place in places
-    } == {(rule, Path(file).as_uri(), line) for file, rule, line, _ in findings}
+    places = set()
+    for result in sarif["results"]:
+        location = result["locations"][0]["physicalLocation"]
+        line = location.get("region", {}).get("startLine")
+        places.add((result["ruleId"], location["artifactLocation"]["uri"], line))
+    assert places == {(rule, Path(file).as_uri(), line) for file, rule, line, _ in findings}
     assert sarif["invocations"][0]["executionSuccessful"] is False

@@ -2,12 +2,15 @@
 
 import re
 import shutil
+from collections import defaultdict
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from servers import ask, served
+from stepgraph.inputs import ReadOptions, source_of
+from stepgraph.web.figures import Figures
 from stepgraph.web.server import PAGES
 from support import BASE, CORPUS, EXAMPLES, needs_shared, step_text
 
@@ -27,15 +30,19 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """Nothing may appear in its console."""
-    page, said = browser.new_page(viewport={"width": 390, "height": 800}), []
-    for event in ("console", "pageerror", "dialog", "requestfailed"):
-        page.on(event, said.append)
+    """A narrow page of the browser, in whose console nothing may appear."""
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    events = []
+    for name in ("console", "pageerror", "dialog", "requestfailed"):
+        page.on(name, events.append)
     yield page
     page.close()
-    assert [
-        getattr(each, "text", each) for each in said if "csv=" not in str(each) and "method='POST'" not in str(each)
-    ] == []
+    assert [getattr(event, "text", event) for event in events if not is_download(event)] == []
+
+
+def is_download(event):
+    """The browser reports a request that becomes a download as one that failed."""
+    return "csv=" in str(event) or "method='POST'" in str(event)
 
 
 @pytest.fixture(scope="module")
@@ -44,43 +51,44 @@ def examples():
         yield address
 
 
-def crawled(page, server, each_kind=2):
-    """The text of some pages of each kind, which links lead to."""
-    pending, texts = ["/search?q=e", "/"], {}
-    for link in pending:
-        if len(texts.setdefault(urlsplit(link).path, [])) < each_kind:
-            assert page.goto(server + link).status == 200, link
-            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{link} is too wide"
-            assert page.locator("#planted, main script").count() == 0, link
-            texts[urlsplit(link).path].append(page.locator("main").text_content())
-            links = page.eval_on_selector_all("main a, .menu a", "all => all.map(each => each.getAttribute('href'))")
-            pending += [
-                each
-                for each in dict.fromkeys(links)
-                if each[:1] == "/" and "format=" not in each and each not in pending
-            ]
-    assert texts.keys() == PAGES.keys()
-    return {path: " ".join(own) for path, own in texts.items()}
+def crawl(page, server, pages_per_path=2):
+    """Follow links to a few pages of each path, check each, and give their text by path."""
+    links = ["/search?q=e", "/"]
+    texts_by_path = defaultdict(list)
+    for link in links:  # the list grows meanwhile
+        texts = texts_by_path[urlsplit(link).path]
+        if len(texts) == pages_per_path:
+            continue
+        assert page.goto(server + link).status == 200, link
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{link} is too wide"
+        assert page.locator("#planted, main script").count() == 0, link
+        texts.append(page.locator("main").text_content())
+        for target in page.eval_on_selector_all("main a, .menu a", "all => all.map(a => a.getAttribute('href'))"):
+            if target.startswith("/") and "format=" not in target and target not in links:
+                links.append(target)
+    assert texts_by_path.keys() == PAGES.keys()
+    return {path: " ".join(texts) for path, texts in texts_by_path.items()}
 
 
 def test_every_page_on_the_examples(page, examples):
-    texts = crawled(page, examples)
-    wanted = {
+    texts = crawl(page, examples)
+    expected = {
         "/": "does not conform",
         "/assembly": "× 4",
         "/documents": "TIFF",
         "/projects": "decomposition",
         "/annotations": "cylindricity",
+        "/translations": "missing",
+        "/findings": "#301=LANGUAGE('deu',$);",
     }
-    wanted |= {"/translations": "missing", "/findings": "#301=LANGUAGE('deu',$);"}
-    assert [path for path, text in wanted.items() if text not in texts[path]] == []
+    assert [path for path, text in expected.items() if text not in texts[path]] == []
 
 
 @needs_shared
 @pytest.mark.thorough
 def test_every_page_on_a_nist_file(page):
     with served(CORPUS / "nist-ctc01-242e1.stp") as server:
-        assert "The data has no project" in crawled(page, server)["/projects"]
+        assert "The data has no project" in crawl(page, server)["/projects"]
         page.goto(f"{server}/annotations")
         page.get_by_text("MBD_0").first.click()
         expect(page.locator("svg a.attached")).to_have_count(23)
@@ -89,13 +97,12 @@ def test_every_page_on_a_nist_file(page):
 
 def test_markup_stays_text(page, run, tmp_path):
     for source in (EXAMPLES / "pump-faulty.stp", EXAMPLES / "gearbox/gearbox.stp"):
-        text = re.sub(f"'({TEXTS}|deu)'", lambda found: f"'{found[1]}{MARKUP}'", source.read_text())
+        text = re.sub(f"'({TEXTS}|deu)'", lambda match: f"'{match[1]}{MARKUP}'", source.read_text())
         (tmp_path / f"<img id=planted>{source.name}").write_text(text)
     with served(tmp_path) as server:
-        texts = crawled(page, server)
-    for (
-        path
-    ) in "/assembly /documents /projects /translations /annotations /drawing /object /search /findings /query".split():
+        texts = crawl(page, server)
+    paths = "/assembly /documents /projects /translations /annotations /drawing /object /search /findings /query"
+    for path in paths.split():
         assert MARKUP in texts[path], path
     run("validate", tmp_path, "-o", tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
@@ -150,7 +157,17 @@ def test_curves_are_drawn_where_they_are_and_the_rest_is_named(tmp_path):
     (tmp_path / "a.stp").write_text(step_text(data))
     with served(tmp_path / "a.stp", "--base", BASE) as server:
         html = ask(f"{server}/drawing", fields={"iri": BASE + "i13"}).data.decode()
-    arc, spline = (each.split() for each in re.search('class="strokes" d="M(.*?)"', html)[1].split("M"))
+    arc, spline = (subpath.split() for subpath in re.search('class="strokes" d="M(.*?)"', html)[1].split("M"))
     assert (arc[0], arc[6], arc[-1]) == ("940,720", "740.83,239.17", "260,40")
     assert (spline[0], spline[3], spline[-1]) == ("260,720", "335.56,342.22", "940,40")
     assert re.findall(r"<tr><td>(.*?)</td>", html) == ["hyperbola", "circle (its data is faulty)"]
+
+
+@pytest.mark.parametrize("strip", ["(0,1)", "(1,3)", "(1,'2')"])
+def test_an_index_that_names_no_point_is_a_fault(strip):
+    data = f"""#1=COORDINATES_LIST('',2,((0.,0.,0.),(1.,1.,0.))); #2=TESSELLATED_CURVE_SET('',#1,({strip}));
+    #3=TESSELLATED_CURVE_SET('',#1,((1,2))); #4=REPRESENTATION_CONTEXT('',''); #5=DRAUGHTING_MODEL('',(#2,#3),#4);"""
+    source = source_of(step_text(data).encode(), "a.stp", ReadOptions(BASE))
+    figures = Figures(source.records, model_number=5, attached_iris=())
+    assert figures.left_out == {"tessellated_curve_set (its data is faulty)": 1}
+    assert figures.by_annotation[None].lines == [[(0, 0, 0), (1, 1, 0)]]

@@ -5,12 +5,15 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode
 
+import pyoxigraph as ox
 import pytest
 import rdflib
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
 from servers import ask, served
+from stepgraph.web.refusal import RefusalError
+from stepgraph.web.runner import Job, Limits, Runner
 from support import ARM, BASE, EXAMPLES, MIM, wait_for
 
 NAMES = "SELECT ?name { [] a arm:Project ; arm:name ?name } ORDER BY ?name"
@@ -131,19 +134,29 @@ def test_a_store_is_served_with_and_without_its_files(run, tmp_path):
     run("load", tmp_path, "--store", tmp_path / "store")
     (tmp_path / "pump.stp").unlink()
     with served("--store", tmp_path / "store") as server:
-        overview = wait_for(
-            lambda: (
-                (page := ask(server).data.decode()).count("badge violation") and "being checked" not in page and page
-            )
-        )
+        wait_for(lambda: "being checked" not in ask(server).data.decode())
+        overview = ask(server).data.decode()
+        assert "badge violation" in overview
         assert overview.count("badge conforms") == 1
-        rows = ask(f"{server}/sparql", fields={"query": 'SELECT ?p { ?p arm:id "IMP-40" }'}).json()["results"][
-            "bindings"
-        ]
-        pages = [ask(f"{server}/object", fields={"iri": row["p"]["value"]}).data.decode() for row in rows]
-        assert sorted(("=PRODUCT(" in each, "has moved" in each) for each in pages) == [(False, True), (True, False)]
+        answer = ask(f"{server}/sparql", fields={"query": 'SELECT ?part { ?part arm:id "IMP-40" }'}).json()
+        iris = [row["part"]["value"] for row in answer["results"]["bindings"]]
+        pages = [ask(f"{server}/object", fields={"iri": iri}).data.decode() for iri in iris]
+        assert sorted(("=PRODUCT(" in page, "has moved" in page) for page in pages) == [(False, True), (True, False)]
 
 
 def test_a_port_that_is_taken(run, server):
     outcome = run("serve", EXAMPLES / "pump.stp", "--port", server.rpartition(":")[2])
     assert (outcome.status, "cannot listen" in outcome.err) == (2, True)
+
+
+def test_a_bug_in_a_worker_is_named_or_raised(monkeypatch, tmp_path):
+    ox.Store(tmp_path).flush()
+    runner = Runner(tmp_path, Limits(seconds=60, rows=10))
+    malformed_job = Job("ASK {}", parameters=None)
+    with pytest.raises(AttributeError):
+        runner.answer(malformed_job)
+    monkeypatch.delenv("STEPGRAPH_DEBUG")
+    with pytest.raises(RefusalError, match="stepgraph failed on this query: AttributeError") as refusal:
+        runner.answer(malformed_job)
+    assert refusal.value.status == 500
+    assert runner.answer(Job("ASK {}")) is True

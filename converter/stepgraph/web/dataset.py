@@ -12,90 +12,114 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from stepgraph.arm import questions
 from stepgraph.collection import catalog, folder
 from stepgraph.collection.batch import Batch
 from stepgraph.collection.tasks import Convert, Outcome
+from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import FileError, StepgraphError
 from stepgraph.express.catalog import BUNDLED, bundled
 from stepgraph.findings import Finding
 from stepgraph.inputs import ReadOptions, Source, open_source, source_of
 from stepgraph.inputs.step import StepSource
-from stepgraph.mim.iris import base_of_file, file_iri
+from stepgraph.mim.iris import base_of_file, file_iri, possible_bases
 from stepgraph.rdf.namespaces import SG
+from stepgraph.rdf.oxigraph import Resource
 from stepgraph.rdf.sparql import Table
 from stepgraph.rdf.store import TextStream, objects
 from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
 from stepgraph.validation.settings import Settings
+from stepgraph.web.knowledge import Knowledge
 
-QUERIES = Path(__file__).with_name("queries")
+_CACHED_ANSWERS = 128
+_CACHED_SOURCES = 4
 
 
 @dataclass(eq=False)
 class File:
+    """An input that is served, with the means to open it again and the report on it."""
+
     name: str
     graph: str
+    """The IRI of its named graph."""
     open: Callable[[], Source]
     linking: list[Finding] = field(default_factory=list)
+    """The findings on it that came of linking the files to one another."""
     report: Future[FileReport] = field(default_factory=Future)
+    """The result of checking it, once the background thread has got that far."""
 
 
 class Dataset:
-    def __init__(self, path: Path, store: ox.Store, files: list[File], unusable: Iterable[StepgraphError] = ()) -> None:
+    """The store at `path`, its files by their graphs' IRIs, and the errors of the inputs that could not be used."""
+
+    def __init__(
+        self,
+        path: Path,
+        store: ox.Store,
+        files: list[File],
+        unusable: Iterable[StepgraphError] = (),
+        knowledge: Knowledge | None = None,
+    ) -> None:
         self.path = path
         self.store = store
-        self.files = {each.graph: each for each in files}
+        self.files = {file.graph: file for file in files}
         self.unusable = list(unusable)
-        self.ask = lru_cache(maxsize=128)(self._ask)
-        self._opened = lru_cache(maxsize=4)(self._open)
-        self._opening = threading.Lock()
+        self.knowledge = knowledge or Knowledge()
+        self.ask = lru_cache(_CACHED_ANSWERS)(self._ask)
+        self._cached_source = lru_cache(_CACHED_SOURCES)(self._open_source)
+        self._source_lock = threading.Lock()
 
     def start_checking(self) -> None:
-        """In the background, so that no page waits for the verdicts."""
-        threading.Thread(target=self._check_all, daemon=True).start()
+        """Check the files in a background thread, so that no page waits for the verdicts."""
+        threading.Thread(target=self._check_files, daemon=True).start()
 
-    def file_of(self, node: Any) -> File | None:
-        """That whose base the IRI has, else one that says something of the node."""
+    def file_of(self, node: Resource) -> File | None:
+        """The file whose base a node's IRI has; else the first whose graph says something of the node."""
         if isinstance(node, ox.NamedNode):
-            for cut in (position for position, letter in enumerate(node.value) if letter == "i"):
-                if found := self.files.get(file_iri(node.value[:cut])):
-                    return found
-        graphs = (quad.graph_name for quad in self.store.quads_for_pattern(node, None, None))
-        return next((self.files.get(each.value) for each in graphs if isinstance(each, ox.NamedNode)), None)
+            for base in possible_bases(node.value):
+                if file := self.files.get(file_iri(base)):
+                    return file
+        for quad in self.store.quads_for_pattern(node, None, None):
+            if isinstance(quad.graph_name, ox.NamedNode):
+                return self.files.get(quad.graph_name.value)
+        return None
 
     def source(self, file: File) -> Source:
-        """If the file is gone or has changed, its graph stands in, and has no records."""
-        with self._opening:
-            return self._opened(file)
+        """The file, opened. If it is gone or has changed, its graph stands in for it, and has no records."""
+        with self._source_lock:
+            return self._cached_source(file)
 
-    def _open(self, file: File) -> Source:
-        checksums = [each.value for each in objects(self.store, ox.NamedNode(file.graph), SG.sha256)]
+    def _open_source(self, file: File) -> Source:
+        graph = ox.NamedNode(file.graph)
+        checksums = [checksum.value for checksum in objects(self.store, graph, SG.sha256)]
         with suppress(StepgraphError):
             source = file.open()
-            if source.iri == file.graph and (not isinstance(source, StepSource) or source.sha256 in checksums):
+            has_changed = isinstance(source, StepSource) and source.sha256 not in checksums
+            if source.iri == file.graph and not has_changed:
                 return source
-        text = self.store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=ox.NamedNode(file.graph))
+        text = self.store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=graph)
         return source_of(text or b"", file.name, ReadOptions(base_of_file(file.graph)))
 
-    def _check_all(self) -> None:
+    def _check_files(self) -> None:
         for file in self.files.values():
-            try:
-                report = checking.validate(self._open(file), Settings(shown=0))
-                file.report.set_result(checking.with_findings(report, file.linking, Settings()))
-            except Exception as error:  # whatever goes wrong is the verdict of this file alone
-                known = error if isinstance(error, StepgraphError) else StepgraphError(f"the check failed: {error!r}")
-                file.report.set_result(FileReport(file.name, None, [], error=known))
+            file.report.set_result(self._check(file))
+
+    def _check(self, file: File) -> FileReport:
+        """The report on a file. Whatever goes wrong is the verdict of this file alone."""
+        try:
+            report = checking.validate(self._open_source(file), Settings(shown=0))
+            return checking.with_findings(report, file.linking, Settings())
+        except StepgraphError as error:
+            return FileReport(file.name, None, [], error=error)
+        except Exception as bug:
+            raise_if_debugging(bug)
+            return FileReport(file.name, None, [], error=StepgraphError(f"the check failed: {bug!r}"))
 
     def _ask(self, name: str, lang: str | None = None, **parameters: str) -> Table:
-        answer = question(name).answer(self.store, parameters, lang)
+        """The answer to a stored query, or to one of the explorer's own."""
+        answer = self.knowledge.query(name).answer(self.store, parameters, lang)
         assert isinstance(answer, Table)
         return answer
-
-
-def question(name: str) -> questions.Question:
-    """A stored query, or one of the explorer's own."""
-    return questions.stored().get(name) or questions.stored(QUERIES)[name]
 
 
 def of_batch(batch: Batch, task: Convert, outcomes: Iterable[Outcome], path: Path) -> Dataset:
@@ -135,11 +159,11 @@ def of_store(path: Path) -> Iterator[Dataset]:
         for name, graph in names.items():
             schema = next((each.value for each in objects(store, ox.NamedNode(graph), SG.schema)), None)
             options = ReadOptions(base_of_file(graph), bundled(schema) if schema in BUNDLED else None)
-            files.append(File(name, graph, partial(_reopened, name, options), links.findings.get(graph, [])))
+            files.append(File(name, graph, partial(_reopen, name, options), links.findings.get(graph, [])))
         yield Dataset(path, store, files)
 
 
-def _reopened(name: str, options: ReadOptions) -> Source:
-    """By the header where that gives the schema which it was loaded by, so that the reader's warnings are the same."""
+def _reopen(name: str, options: ReadOptions) -> Source:
+    """Open a file by the schema that it was loaded by: through its header if possible, for the same warnings."""
     source = open_source(name, ReadOptions(options.base))
     return source if not options.schema or source.schema == options.schema.name else open_source(name, options)

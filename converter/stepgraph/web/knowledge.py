@@ -1,40 +1,70 @@
-"""The ontology and the shapes, as the pages look things up in them."""
+"""What the explorer knows apart from the data: the ontology, the shapes and the stored queries."""
 
-from functools import cache
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
 
 import pyoxigraph as ox
 
+from stepgraph.arm import questions
 from stepgraph.rdf import sparql, vocabulary
 from stepgraph.rdf.namespaces import RDF, local_name
+from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
-from stepgraph.web.dataset import question
+from stepgraph.web.rows import ClassRow, RestrictionRow, RuleRow
+
+_EXPLORER_QUERIES = Path(__file__).with_name("queries")
 
 
-@cache
-def ontology() -> ox.Store:
-    store = ox.Store()
-    store.extend(vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.SHAPES, vocabulary.ADVICE))
-    return store
+class Knowledge:
+    """Looks things up for the pages. Each part is read when it is first needed.
 
+    `ontology`, `supertypes` and `stored_queries` come from the modules, and all else is derived from these three.
+    """
 
-@cache
-def rows(name: str) -> list[tuple[Any, ...]]:
-    return sparql.select(ontology(), question(name).text)
+    @cached_property
+    def ontology(self) -> ox.Store:
+        """The triples of the ontology and of the shapes."""
+        store = ox.Store()
+        store.extend(vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.SHAPES, vocabulary.ADVICE))
+        return store
 
+    @cached_property
+    def supertypes(self) -> Mapping[str, Sequence[str]]:
+        """The IRIs of all classes above a class, by its IRI."""
+        return vocabulary.supertypes()
 
-@cache
-def classes() -> dict[Any, tuple[Any, ...]]:
-    return {row[0]: row for row in rows("ontology-classes")}
+    @cached_property
+    def stored_queries(self) -> Mapping[str, questions.Question]:
+        """The queries that a user can ask by name."""
+        return questions.stored()
 
+    def query(self, name: str) -> questions.Question:
+        """A stored query, or one of the explorer's own."""
+        return self.stored_queries.get(name) or questions.stored(_EXPLORER_QUERIES)[name]
 
-@cache
-def rules() -> dict[str, tuple[Any, ...]]:
-    return {local_name(row[0].value): row for row in rows("ontology-rules")}
+    @cached_property
+    def classes(self) -> dict[ox.NamedNode, ClassRow]:
+        """The classes of the ontology, in alphabetical order."""
+        rows = [ClassRow(*row) for row in sparql.select(self.ontology, self.query("ontology-classes").text)]
+        return {row.entity: row for row in rows}
 
+    @cached_property
+    def rules(self) -> dict[str, RuleRow]:
+        """The rules that have a shape, by name, in alphabetical order."""
+        rows = [RuleRow(*row) for row in sparql.select(self.ontology, self.query("ontology-rules").text)]
+        return {local_name(row.shape.value): row for row in rows}
 
-def leaves(store: ox.Store, node: Any) -> list[Any]:
-    """The most specific classes of an object: those of the ontology, if it has any."""
-    stated = set(objects(store, node, RDF.type)) if isinstance(node, ox.NamedNode | ox.BlankNode) else set()
-    above = {each for entity in stated for each in vocabulary.supertypes().get(entity.value, ())}
-    return sorted((each for each in (stated & classes().keys() or stated) if each.value not in above), key=str)
+    @cached_property
+    def restrictions(self) -> list[RestrictionRow]:
+        """The restrictions that the classes put on their attributes."""
+        return [RestrictionRow(*row) for row in sparql.select(self.ontology, self.query("ontology-attributes").text)]
+
+    def most_specific_classes(self, store: ox.Store, term: Term | None) -> list[Resource]:
+        """The classes of an object that are above none of its others. Those of the ontology hide any from elsewhere."""
+        if not isinstance(term, Resource):
+            return []
+        stated = set(objects(store, term, RDF.type))
+        above = {supertype for entity in stated for supertype in self.supertypes.get(entity.value, ())}
+        candidates = stated & self.classes.keys() or stated
+        return sorted((entity for entity in candidates if entity.value not in above), key=str)

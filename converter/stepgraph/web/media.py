@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import mimeparse
 import pyoxigraph as ox
+from starlette.responses import Response
 
 from stepgraph.rdf import formats, results, vocabulary
 from stepgraph.rdf.grouping import nodes_of
@@ -86,6 +87,10 @@ def graph_text(triples: Iterable[ox.Triple], media_type: str) -> str:
         return results.fit_for_xml(ox.serialize(triples, format=ox.RdfFormat.RDF_XML))
     writer = formats.writer_for(_GRAPH_FORMATS[media_type], vocabulary.context, DOCUMENT_PREFIXES)
     return "".join(writer.document([Section(nodes_of(triples))]))
+
+
+def graph_response(triples: Iterable[ox.Triple], media_type: str) -> Response:
+    return Response(graph_text(triples, media_type), media_type=media_type)
 
 
 def _parse_ranges(accept: str) -> Iterator[_MediaRange]:

@@ -1,10 +1,9 @@
-"""One request for a page, and what the templates need to show terms, tables and long lists."""
+"""A request for a page of the explorer, with what a page needs to answer it."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 from urllib.parse import urlencode
 
 import pyoxigraph as ox
@@ -12,138 +11,109 @@ from starlette.datastructures import QueryParams
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from stepgraph.arm import questions
-from stepgraph.mim.iris import base_of_file
-from stepgraph.rdf import results
-from stepgraph.rdf.grouping import usual_case
-from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, local_name, prefixed
+from stepgraph.rdf.namespaces import local_name
+from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.sparql import Table
-from stepgraph.rdf.store import objects
 from stepgraph.validation import html
-from stepgraph.web import dataset, knowledge
+from stepgraph.web import paging
+from stepgraph.web.labels import Labels, is_vocabulary
+from stepgraph.web.paging import PAGE_SIZE, Listing, ListPage
 from stepgraph.web.refusal import RefusalError
+from stepgraph.web.rows import ContentsRow, ModelRow
+from stepgraph.web.state import server_state
 
-PAGE_SIZE = 50
-_NAMING = (ARM.name, ARM.identification, ARM.element_name, ARM.id, SG.when, ARM.translation_text, SG.dimension_type)
-_OF_A_PRODUCT = {ox.NamedNode(ARM.Product_version), ox.NamedNode(ARM.Product_view_definition)}
+_Entry = TypeVar("_Entry")
+
 _TEMPLATES = html.environment(Path(__file__).with_name("templates"))
 
 
-@dataclass(frozen=True, slots=True)
-class Page:
-    items: Sequence[Any]
-    first: int
-    total: int
-    earlier: str | None
-    later: str | None
+class PageRequest:
+    """Reads a request's fields, asks queries and makes links in its language, and renders the page.
 
+    A template gets this object as `request`, and its labels as `labels`.
+    """
 
-@dataclass(frozen=True, slots=True)
-class Listing:
-    columns: list[str]
-    page: Page
-    if_empty: str
-
-
-class Visit:
     def __init__(self, request: Request, fields: QueryParams) -> None:
-        self.request = request
+        state = server_state(request)
+        self.dataset = state.dataset
+        self.runner = state.runner
+        self.path = request.url.path
+        self.accept = request.headers.get("accept", "")
         self.fields = fields
-        self.data: dataset.Dataset = request.app.state.data
         self.lang = fields.get("lang") or None
+        self.labels = Labels(self.dataset, self.lang)
 
-    def render(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
-        return HTMLResponse(_TEMPLATES.get_template(f"{template}.html").render(visit=self, **values), status)
-
-    def ask(self, name: str, **parameters: str) -> Table:
-        return self.data.ask(name, self.lang, **parameters)
-
-    def listing(self, name: str) -> Listing:
-        """A page of an answer, without the columns that are empty throughout."""
-        table = self.ask(name)
-        kept = [k for k, _ in enumerate(table.columns) if any(results.cell(row[k]).strip() for row in table.rows)]
-        if kept and name in questions.stored() and isinstance(table.rows[0][kept[-1]], ox.NamedNode):
-            kept.insert(0, kept.pop())  # a terminal has the IRI last, and a page the link first
-        page = self.page(table.rows, name)
-        rows = [[row[k] for k in kept] for row in page.items]
-        return Listing([table.columns[k] for k in kept], replace(page, items=rows), dataset.question(name).if_empty)
-
-    def page(self, items: Sequence[Any], key: str = "list") -> Page:
-        field, last = f"{key}-page", max(1, -(-len(items) // PAGE_SIZE))
-        asked = self.fields.get(field, "")
-        number = min(max(1, int(asked) if asked.isdecimal() and len(asked) < 10 else 1), last)
-        earlier, later = (
-            self.url(self.request.url.path, **{**self.fields, field: each}) + f"#{key}" if 1 <= each <= last else None
-            for each in (number - 1, number + 1)
-        )
-        start = (number - 1) * PAGE_SIZE
-        return Page(items[start : start + PAGE_SIZE], start + 1, len(items), earlier, later)
-
-    def url(self, path: str, /, **fields: Any) -> str:
-        query = urlencode({key: value for key, value in ({"lang": self.lang} | fields).items() if value is not None})
-        return path + "?" * bool(query) + query
-
-    def node(self) -> Any:
-        """The object that the address names."""
+    def node(self) -> Resource:
+        """The object that the field `iri` names."""
         iri = self.fields.get("iri", "")
         try:
-            return ox.BlankNode(iri[2:]) if iri.startswith("_:") else ox.NamedNode(iri)
+            return ox.BlankNode(iri.removeprefix("_:")) if iri.startswith("_:") else ox.NamedNode(iri)
         except ValueError:
             raise RefusalError(404, f"There is no object {iri!r}.") from None
 
-    def link(self, term: Any, path: str = "/object") -> str | None:
+    def render(self, template: str, status: int = 200, **values: object) -> HTMLResponse:
+        text = _TEMPLATES.get_template(f"{template}.html").render(request=self, labels=self.labels, **values)
+        return HTMLResponse(text, status)
+
+    def ask(self, name: str, **parameters: str) -> Table:
+        """The answer to a stored query, or to one of the explorer's own."""
+        return self.dataset.ask(name, self.lang, **parameters)
+
+    def contents(self, **parameters: str) -> list[ContentsRow]:
+        return [ContentsRow(*row) for row in self.ask("contents", **parameters).rows]
+
+    def draughting_models(self) -> list[ModelRow]:
+        return [ModelRow(*row) for row in self.ask("models").rows]
+
+    def is_draughting_model(self, node: Resource) -> bool:
+        return any(row.model == node for row in self.draughting_models())
+
+    def listing(self, name: str) -> Listing:
+        """A page of the answer to a query, without the columns that are empty throughout."""
+        table = self.ask(name)
+        knowledge = self.dataset.knowledge
+        positions = paging.filled_columns(table)
+        if positions and name in knowledge.stored_queries and isinstance(table.rows[0][positions[-1]], ox.NamedNode):
+            positions.insert(0, positions.pop())  # a terminal has the IRI last, and a page the link first
+        page = self.paginate(table.rows, name)
+        rows = [[row[position] for position in positions] for row in page.entries]
+        columns = [table.columns[position] for position in positions]
+        return Listing(columns, page.with_entries(rows), knowledge.query(name).if_empty)
+
+    def paginate(self, entries: Sequence[_Entry], key: str = "list") -> ListPage[_Entry]:
+        """The part of a list that the request asks for. `key` is the HTML id of the list, and names its field."""
+        field = f"{key}-page"
+        page_count = max(1, math.ceil(len(entries) / PAGE_SIZE))
+        number = paging.page_number(self.fields.get(field, ""), page_count)
+
+        def url_of_page(other_number: int) -> str | None:
+            if not 1 <= other_number <= page_count:
+                return None
+            return self.url(self.path, **{**self.fields, field: str(other_number)}) + f"#{key}"
+
+        start = (number - 1) * PAGE_SIZE
+        return ListPage(
+            entries[start : start + PAGE_SIZE],
+            first_position=start + 1,
+            total=len(entries),
+            previous_url=url_of_page(number - 1),
+            next_url=url_of_page(number + 1),
+        )
+
+    def url(self, path: str, /, **fields: str | None) -> str:
+        """The address of a page, in the language of this request. A field that is None is left out."""
+        fields = {"lang": self.lang, **fields}
+        query = urlencode({key: value for key, value in fields.items() if value is not None})
+        return f"{path}?{query}" if query else path
+
+    def link(self, term: Term | None, path: str = "/object") -> str | None:
+        """The address of the page of a class, a file or an object, if the term is one. `path` is that for an object."""
         if isinstance(term, ox.BlankNode):
             return self.url(path, iri=str(term))
         if not isinstance(term, ox.NamedNode):
             return None
-        if term in knowledge.classes():
+        if term in self.dataset.knowledge.classes:
             return self.url("/class", name=local_name(term.value))
-        if term.value in self.data.files:
+        if term.value in self.dataset.files:
             return self.url("/file", iri=term.value)
-        return None if prefixed(term.value) != term.value else self.url(path, iri=term.value)
-
-    def label(self, term: Any) -> str:
-        if isinstance(term, ox.NamedNode) and prefixed(term.value) != term.value:
-            own = self.in_language(objects(knowledge.ontology(), term, RDFS.label))
-            return own or (local_name(term.value) if term.value in ARM or term.value in SG else prefixed(term.value))
-        if not isinstance(term, ox.NamedNode | ox.BlankNode):
-            return results.cell(term)
-        if file := self.data.files.get(term.value):
-            return file.name
-        texts = partial(objects, self.data.store)
-        if not _OF_A_PRODUCT.isdisjoint(texts(term, RDF.type)):
-            term = next(iter(texts(term, SG.product)), term)
-        if values := texts(term, ARM.value_component):
-            return " ".join(
-                [
-                    results.cell(values[0]),
-                    *(results.cell(name) for unit in texts(term, ARM.unit) for name in texts(unit, ARM.name)),
-                ]
-            )
-        others = (each for predicate in _NAMING for each in texts(term, predicate) if results.cell(each).strip())
-        return self.in_language(texts(term, RDFS.label), list(others)[:1]) or self.short(term)
-
-    def short(self, node: Any) -> str:
-        """`#12` for an instance."""
-        file = self.data.file_of(node)
-        rest: str = node.value.removeprefix(base_of_file(file.graph)) if file else node.value
-        if isinstance(node, ox.BlankNode):
-            return "unnamed"
-        return "#" + rest[1:].replace("-i", " on #") if rest != node.value and rest[1:2].isdigit() else rest
-
-    def kind(self, node: Any) -> str:
-        return ", ".join(map(self.label, knowledge.leaves(self.data.store, node)))
-
-    def in_language(self, texts: list[Any], otherwise: Sequence[Any] = ()) -> str:
-        wanted = (self.lang or "").lower().partition("-")[0]
-        literals = sorted(
-            (each for each in texts if isinstance(each, ox.Literal)), key=lambda each: each.language or ""
-        )
-        own = [each for each in literals if wanted and (each.language or "").partition("-")[0] == wanted]
-        return next(map(results.cell, (*own, *otherwise, *literals)), "")
-
-    def languages(self) -> list[str]:
-        return sorted({"en", "ru", *(tag.value.partition("-")[0] for [tag] in self.data.ask("languages").rows)})
-
-    def tag(self, term: Any) -> str | None:
-        return usual_case(term.language) if isinstance(term, ox.Literal) and term.language else None
+        return None if is_vocabulary(term) else self.url(path, iri=term.value)

@@ -122,9 +122,10 @@ def _answer(store: ox.Store, job: Job, rows: int) -> Answer | tuple[str, str]:
 
 
 def _limit_memory() -> None:
+    """Limit the memory of this process, on the one system that enforces the limit."""
     if sys.platform == "linux":
         import resource
 
-        _, hard = resource.getrlimit(resource.RLIMIT_DATA)
-        if hard == resource.RLIM_INFINITY or hard > MAX_MEMORY_BYTES:
-            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, hard))
+        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
+        if hard_limit == resource.RLIM_INFINITY or hard_limit > MAX_MEMORY_BYTES:
+            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, hard_limit))

@@ -2,7 +2,7 @@
 
 import ipaddress
 import socket
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import anyio
@@ -18,34 +18,51 @@ from stepgraph.errors import UsageError
 from stepgraph.validation import html
 from stepgraph.web import endpoint
 from stepgraph.web.dataset import Dataset
+from stepgraph.web.fields import MAX_REQUEST_BYTES, read_fields
 from stepgraph.web.guard import Guard
-from stepgraph.web.pages import assembly, drawing, editor, files, objects, projects, reference, subjects
+from stepgraph.web.page_request import PageRequest
+from stepgraph.web.pages import (
+    assembly,
+    drawing,
+    editor,
+    files,
+    findings,
+    objects,
+    projects,
+    reference,
+    search,
+    subjects,
+)
 from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import Limits, Runner
-from stepgraph.web.visit import Visit
+from stepgraph.web.state import ServerState, server_state
 
-PAGES: dict[str, Callable[[Visit], Response]] = {
-    "/": files.overview,
-    "/file": files.file,
-    "/findings": files.findings,
-    "/assembly": assembly.tree,
-    "/documents": subjects.documents,
-    "/projects": projects.timeline,
-    "/translations": subjects.translations,
-    "/annotations": subjects.annotations,
-    "/drawing": drawing.page,
-    "/object": objects.page,
-    "/search": objects.search,
-    "/classes": reference.classes,
-    "/class": reference.one_class,
-    "/rules": reference.rules,
-    "/rule": reference.one_rule,
-    "/query": editor.page,
+Page = Callable[[PageRequest], Response]
+
+PAGES: dict[str, Page] = {
+    "/": files.overview_page,
+    "/file": files.file_page,
+    "/findings": findings.findings_page,
+    "/assembly": assembly.assembly_page,
+    "/documents": subjects.documents_page,
+    "/projects": projects.projects_page,
+    "/translations": subjects.translations_page,
+    "/annotations": subjects.annotations_page,
+    "/drawing": drawing.drawing_page,
+    "/object": objects.object_page,
+    "/search": search.search_page,
+    "/classes": reference.classes_page,
+    "/class": reference.class_page,
+    "/rules": reference.rules_page,
+    "/rule": reference.rule_page,
+    "/query": editor.editor_page,
 }
-_WAITING_QUERIES = 64
+_QUERY_THREADS = 64
+"""How many users' queries may be running or waiting for the runner."""
 
 
 def listening(host: str, port: int) -> socket.socket:
+    """A socket that listens on the address. Port 0 takes a free one."""
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, ValueError, TypeError) as error:
@@ -55,13 +72,16 @@ def listening(host: str, port: int) -> socket.socket:
 
 
 def address_of(listener: socket.socket) -> str:
+    """The URL of the server, without a closing slash."""
     host, port, *_ = listener.getsockname()
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(listener: socket.socket, data: Dataset, limits: Limits, names: Iterable[str]) -> None:
-    app = Guard(_application(data, limits), names, ipaddress.ip_address(listener.getsockname()[0]).is_loopback)
-    data.start_checking()
+def run(listener: socket.socket, dataset: Dataset, limits: Limits, names: Iterable[str]) -> None:
+    """Serve until the process is ended. `names` are the host names by which clients may reach the server."""
+    host, *_ = listener.getsockname()
+    app = Guard(_application(dataset, limits), names, ipaddress.ip_address(host).is_loopback)
+    dataset.start_checking()
     config = uvicorn.Config(
         app,
         log_level="error",
@@ -70,43 +90,42 @@ def run(listener: socket.socket, data: Dataset, limits: Limits, names: Iterable[
         ws="none",
         proxy_headers=False,
         server_header=False,
-        h11_max_incomplete_event_size=endpoint.MAX_REQUEST_BYTES,
+        h11_max_incomplete_event_size=MAX_REQUEST_BYTES,
     )
     uvicorn.Server(config).run([listener])
 
 
-def _application(data: Dataset, limits: Limits) -> Starlette:
+def _application(dataset: Dataset, limits: Limits) -> Starlette:
     routes = [
-        Route("/sparql", endpoint.sparql, methods=["GET", "POST"]),
+        Route("/sparql", endpoint.handle, methods=["GET", "POST"]),
         Route("/static/base.css", lambda request: FileResponse(html.TEMPLATES / "base.css")),
         Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
-        *(
-            Route(path, _handler(page), methods=["GET", "POST"] if page is editor.page else ["GET"])
-            for path, page in PAGES.items()
-        ),
+        *(_page_route(path, page) for path, page in PAGES.items()),
     ]
-    app = Starlette(routes=routes, exception_handlers={RefusalError: _refused, HTTPException: _refused})
-    app.state.data, app.state.runner = data, Runner(data.path, limits)
-    # Queries wait in threads of their own, so that pages never wait for them.
-    app.state.querying = anyio.CapacityLimiter(_WAITING_QUERIES)
+    app = Starlette(routes=routes, exception_handlers={RefusalError: _show_refusal, HTTPException: _show_refusal})
+    app.state.server = ServerState(dataset, Runner(dataset.path, limits), anyio.CapacityLimiter(_QUERY_THREADS))
     return app
 
 
-def _handler(page: Callable[[Visit], Response]) -> Callable[[Request], Awaitable[Response]]:
+def _page_route(path: str, page: Page) -> Route:
+    """A route that makes the page in a thread. Only the editor takes a form, and runs a user's query."""
+    is_editor = page is editor.editor_page
+
     async def handle(request: Request) -> Response:
-        visit = Visit(request, await endpoint.fields_of(request))
-        return await anyio.to_thread.run_sync(
-            page, visit, limiter=request.app.state.querying if page is editor.page else None
-        )
+        page_request = PageRequest(request, await read_fields(request))
+        limiter = server_state(request).query_threads if is_editor else None
+        return await anyio.to_thread.run_sync(page, page_request, limiter=limiter)
 
-    return handle
+    return Route(path, handle, methods=["GET", "POST"] if is_editor else ["GET"])
 
 
-def _refused(request: Request, error: Exception) -> Response:
-    assert isinstance(error, RefusalError | HTTPException)
-    status, message = (
-        (error.status, error.message) if isinstance(error, RefusalError) else (error.status_code, error.detail)
-    )
+def _show_refusal(request: Request, error: Exception) -> Response:
+    """A refusal as a page for a browser, and as plain text for the endpoint and for other clients."""
+    if isinstance(error, HTTPException):
+        status, message, headers = error.status_code, error.detail, error.headers
+    else:
+        assert isinstance(error, RefusalError)
+        status, message, headers = error.status, error.message, None
     if request.url.path == "/sparql" or "text/html" not in request.headers.get("accept", ""):
-        return PlainTextResponse(message + "\n", status, getattr(error, "headers", None))
-    return Visit(request, request.query_params).render("refusal", status, message=message)
+        return PlainTextResponse(message + "\n", status, headers)
+    return PageRequest(request, request.query_params).render("refusal", status, message=message)

@@ -1,1 +1,1 @@
-"""The pages of the explorer. Each function takes a visit, and gives a response."""
+"""The pages of the explorer. Each function whose name ends in `_page` takes a PageRequest and gives a response."""

@@ -1,62 +1,88 @@
 """The assembly as a tree."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from starlette.responses import Response
 
-from stepgraph.web.visit import PAGE_SIZE, Visit
+from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.web.page_request import PageRequest
+from stepgraph.web.paging import PAGE_SIZE
+from stepgraph.web.rows import ComponentRow
 
 _MAX_BRANCHES = 600
 _MAX_DEPTH = 12
 
+_Components = Mapping[Resource, list[ComponentRow]]
+"""The direct components of each assembly."""
+
 
 @dataclass(slots=True)
 class Branch:
-    above: tuple[Any, ...]
-    view: Any
-    id: Any = None
-    quantity: Any = None
-    unit: Any = None
-    parts: list["Branch"] = field(default_factory=list)
+    """One place in the tree, at which the view of a product is used."""
+
+    ancestors: tuple[Resource, ...]
+    view: Resource
+    id: Value | None = None
+    quantity: Value | None = None
+    unit: Value | None = None
+    components: list["Branch"] = field(default_factory=list)
     is_cut: bool = False
-    """It has more parts, which its own page shows."""
+    """Whether it has more components than are shown. Its own page shows them."""
 
 
-def tree(visit: Visit) -> Response:
-    parts, ids = defaultdict(list), {}
-    for assembly, assembly_id, *component in visit.ask("components").rows:
-        parts[assembly].append(component)
-        ids[assembly] = assembly_id
-    if "iri" in visit.fields:
-        top = visit.node()
-        page = visit.page(parts.get(top, []))
-        roots = [Branch((top,), *each) for each in page.items]
+def assembly_page(request: PageRequest) -> Response:
+    """The trees of all top assemblies, with the bill of materials; or the components of the one that `iri` names."""
+    components = defaultdict[Resource, list[ComponentRow]](list)
+    for values in request.ask("components").rows:
+        row = ComponentRow(*values)
+        components[row.assembly].append(row)
+    if "iri" in request.fields:
+        top = request.node()
+        branches = [_component_branch((top,), row) for row in components.get(top, [])]
+        tables = {}
     else:
-        top, page = None, visit.page(_tops(parts))
-        roots = [Branch((), each, ids[each]) for each in page.items]
-    pending = list(roots)
-    for branch in pending:  # level by level, so that a large tree is cut at its leaves
-        below = [] if branch.view in branch.above else parts.get(branch.view, [])
-        if len(pending) < _MAX_BRANCHES and len(branch.above) < _MAX_DEPTH:
-            branch.parts = [Branch((*branch.above, branch.view), *each) for each in below[:PAGE_SIZE]]
-            pending += branch.parts
-        branch.is_cut = len(branch.parts) < len(below)
-    tables = {} if top else {"bom": visit.listing("bom"), "products": visit.listing("products")}
-    return visit.render("assembly", roots=roots, page=page, top=top, tables=tables)
+        top = None
+        branches = [Branch((), view, components[view][-1].assembly_id) for view in _top_assemblies(components)]
+        tables = {name: request.listing(name) for name in ("bom", "products")}
+    page = request.paginate(branches)
+    _grow(list(page.entries), components)
+    return request.render("assembly", roots=page.entries, page=page, top=top, tables=tables)
 
 
-def _tops(parts: dict[Any, list[Any]]) -> list[Any]:
+def _component_branch(ancestors: tuple[Resource, ...], row: ComponentRow) -> Branch:
+    return Branch(ancestors, row.component, row.component_id, row.quantity, row.unit)
+
+
+def _grow(roots: list[Branch], components: _Components) -> None:
+    """Give the branches their components, level by level, so that a large tree is cut at its leaves."""
+    queue = deque(roots)
+    branch_count = len(roots)
+    while queue:
+        branch = queue.popleft()
+        contains_itself = branch.view in branch.ancestors
+        rows = [] if contains_itself else components.get(branch.view, [])
+        if branch_count < _MAX_BRANCHES and len(branch.ancestors) < _MAX_DEPTH:
+            branch.components = [_component_branch((*branch.ancestors, branch.view), row) for row in rows[:PAGE_SIZE]]
+            branch_count += len(branch.components)
+            queue += branch.components
+        branch.is_cut = len(branch.components) < len(rows)
+
+
+def _top_assemblies(components: _Components) -> list[Resource]:
     """The assemblies that are in no other, and one of each cycle that none of those leads to."""
-    used = {each[0] for components in parts.values() for each in components}
-    tops, reached = [], set()
-    for assembly in sorted(parts, key=used.__contains__):
-        if assembly not in reached:
-            tops.append(assembly)
-            pending = [assembly]
-            for each in pending:
-                if each not in reached:
-                    reached.add(each)
-                    pending += (component[0] for component in parts.get(each, ()))
+    used = {row.component for rows in components.values() for row in rows}
+    tops: list[Resource] = []
+    reached: set[Resource] = set()
+    for assembly in sorted(components, key=lambda assembly: assembly in used):
+        if assembly in reached:
+            continue
+        tops.append(assembly)
+        stack = [assembly]
+        while stack:
+            view = stack.pop()
+            if view not in reached:
+                reached.add(view)
+                stack += (row.component for row in components.get(view, ()))
     return tops

@@ -1,50 +1,73 @@
 """The query editor. It works without JavaScript, and within the limits of the endpoint."""
 
 import re
+from dataclasses import dataclass, replace
 
 from starlette.responses import Response
 
 from stepgraph.arm import questions
 from stepgraph.rdf.sparql import Table
 from stepgraph.web import media
-from stepgraph.web.endpoint import parameters_in
+from stepgraph.web.fields import query_parameters
+from stepgraph.web.page_request import PageRequest
+from stepgraph.web.paging import Listing
 from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import Job
-from stepgraph.web.visit import Listing, Visit
 
-_FIRST = "SELECT ?product ?id ?name WHERE {\n  ?product a arm:Product ; arm:id ?id ; arm:name ?name .\n}\nORDER BY ?id"
-_MAX_GRAPH_TEXT = 200_000
+_FIRST_QUERY = """SELECT ?product ?id ?name WHERE {
+  ?product a arm:Product ; arm:id ?id ; arm:name ?name .
+}
+ORDER BY ?id"""
+_MAX_GRAPH_CHARACTERS = 200_000
+_NOT_ACCEPTABLE = 406
 
 
-def page(visit: Visit) -> Response:
-    example = questions.stored().get(visit.fields.get("example", ""))
-    text = visit.fields.get("query", example.text if example else _FIRST).replace("\r\n", "\n")
+@dataclass(frozen=True, slots=True)
+class _Result:
+    """What is shown below the editor: a table, the text of a graph or a boolean, or an error."""
+
+    listing: Listing | None = None
+    text: str | None = None
+    error: str | None = None
+
+
+def editor_page(request: PageRequest) -> Response:
+    """The editor with the answer to its query; or, with the field `csv`, that answer as a download."""
+    examples = request.dataset.knowledge.stored_queries
+    example = examples.get(request.fields.get("example", ""))
+    text = request.fields.get("query", example.text if example else _FIRST_QUERY).replace("\r\n", "\n")
     names = dict.fromkeys(re.findall(r"""parameter\(\s*["'](\w+)["']""", text))
-    parameters = {name: value for name, value in parameters_in(visit.fields).items() if name in names}
-    runner, listing, plain, error = visit.request.app.state.runner, None, None, None
+    parameters = {name: value for name, value in query_parameters(request.fields).items() if name in names}
+    job = Job(text, parameters=parameters, lang=request.lang)
     try:
-        if "csv" in visit.fields:
-            table, _ = runner.render(Job(text, media.CSV, parameters, visit.lang))
-            return Response(
-                table, media_type=media.CSV, headers={"content-disposition": 'attachment; filename="answer.csv"'}
-            )
-        answer = runner.answer(Job(text, None, parameters, visit.lang))
+        if "csv" in request.fields:
+            return _download_csv(request, job)
+        result = _run(request, job)
     except RefusalError as refusal:
-        error = "Only the answer of a SELECT can be had as CSV." if refusal.status == 406 else refusal.message
-    else:
-        if isinstance(answer, Table):
-            listing = Listing(answer.columns, visit.page(answer.rows, "answer"), questions.with_comments(text).if_empty)
-        else:
-            plain = str(answer).lower() if isinstance(answer, bool) else media.graph_text(answer, media.TURTLE)
-    return visit.render(
+        is_no_table = refusal.status == _NOT_ACCEPTABLE
+        result = _Result(error="Only the answer of a SELECT can be had as CSV." if is_no_table else refusal.message)
+    return request.render(
         "query",
         text=text,
         names=names,
         parameters=parameters,
-        examples=questions.stored(),
-        limits=runner.limits,
-        listing=listing,
-        plain=plain,
-        longest=_MAX_GRAPH_TEXT,
-        error=error,
+        examples=examples,
+        limits=request.runner.limits,
+        result=result,
+        max_graph_characters=_MAX_GRAPH_CHARACTERS,
     )
+
+
+def _download_csv(request: PageRequest, job: Job) -> Response:
+    text, media_type = request.runner.render(replace(job, accept=media.CSV))
+    return Response(text, media_type=media_type, headers={"content-disposition": 'attachment; filename="answer.csv"'})
+
+
+def _run(request: PageRequest, job: Job) -> _Result:
+    answer = request.runner.answer(job)
+    if isinstance(answer, Table):
+        if_empty = questions.with_comments(job.text).if_empty
+        return _Result(listing=Listing(answer.columns, request.paginate(answer.rows, "answer"), if_empty))
+    if isinstance(answer, bool):
+        return _Result(text="true" if answer else "false")
+    return _Result(text=media.graph_text(answer, media.TURTLE))

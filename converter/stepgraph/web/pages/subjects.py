@@ -1,40 +1,49 @@
 """The pages that are tables of the stored queries."""
 
 from collections import defaultdict
-from typing import Any
 
 from starlette.responses import Response
 
-from stepgraph.web.visit import Visit
+from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.web.page_request import PageRequest
+from stepgraph.web.paging import ListPage
+from stepgraph.web.rows import ModelRow
+
+_Texts = dict[str | None, Value | None]
+"""The texts of one attribute by their language's code. The original is under None."""
 
 
-def documents(visit: Visit) -> Response:
-    sections = {
+def documents_page(request: PageRequest) -> Response:
+    query_by_heading = {
         "Documents and files": "documents",
         "Properties": "document-properties",
         "External files": "external-files",
     }
-    return _tables(visit, "Documents", sections)
+    return _render_tables(request, "Documents", query_by_heading)
 
 
-def annotations(visit: Visit) -> Response:
-    sections = {
+def annotations_page(request: PageRequest) -> Response:
+    query_by_heading = {
         "Dimensions": "dimensions",
         "Geometric tolerances": "tolerances",
         "What annotations are attached to": "annotations",
     }
-    return _tables(visit, "Annotations", sections, models=visit.page(visit.ask("models").rows, "models"))
+    models = request.paginate(request.draughting_models(), "models")
+    return _render_tables(request, "Annotations", query_by_heading, models)
 
 
-def translations(visit: Visit) -> Response:
-    texts = defaultdict[tuple[Any, str], dict[str | None, Any]](dict)
-    for subject, attribute, original, language, text in visit.ask("texts").rows:
-        texts[subject, attribute.value] |= {None: original, language.value: text}
-    languages = sorted({each for row in texts.values() for each in row if each})
-    gaps = sum(each not in row for row in texts.values() for each in languages)
-    return visit.render("translations", page=visit.page(list(texts.items())), languages=languages, gaps=gaps)
+def translations_page(request: PageRequest) -> Response:
+    """A table with a row for each attribute that has a language or a translation, and a column for each language."""
+    rows = defaultdict[tuple[Resource, str], _Texts](dict)
+    for subject, attribute, original, language, text in request.ask("texts").rows:
+        rows[subject, attribute.value] |= {None: original, language.value: text}
+    languages = sorted({language for texts in rows.values() for language in texts if language})
+    gaps = sum(language not in texts for texts in rows.values() for language in languages)
+    return request.render("translations", page=request.paginate(list(rows.items())), languages=languages, gaps=gaps)
 
 
-def _tables(visit: Visit, title: str, sections: dict[str, str], models: Any = None) -> Response:
-    listings = [(heading, name, visit.listing(name)) for heading, name in sections.items()]
-    return visit.render("tables", title=title, listings=listings, models=models)
+def _render_tables(
+    request: PageRequest, title: str, query_by_heading: dict[str, str], models: ListPage[ModelRow] | None = None
+) -> Response:
+    listings = [(heading, name, request.listing(name)) for heading, name in query_by_heading.items()]
+    return request.render("tables", title=title, listings=listings, models=models)

@@ -1,0 +1,22 @@
+"""What the handlers of all requests share."""
+
+from dataclasses import dataclass
+
+import anyio
+from starlette.requests import Request
+
+from stepgraph.web.dataset import Dataset
+from stepgraph.web.runner import Runner
+
+
+@dataclass(frozen=True, slots=True)
+class ServerState:
+    dataset: Dataset
+    runner: Runner
+    query_threads: anyio.CapacityLimiter
+    """Users' queries wait for the runner in threads of their own, so that pages never wait for them."""
+
+
+def server_state(request: Request) -> ServerState:
+    state: ServerState = request.app.state.server
+    return state
