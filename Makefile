@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-thorough style bench wheel fuzz dictionaries tables
+.PHONY: demo test test-thorough style bench wheel fuzz dictionaries tables trees
 
 demo: $(VENV)/.with-base
 	mkdir -p build
@@ -45,6 +45,9 @@ dictionaries: $(VENV)/.with-base
 tables: $(VENV)/.with-test
 	$(BIN)/python tools/make_tables.py
 	$(BIN)/python tools/make_reference.py
+
+trees: $(VENV)/.with-base
+	$(BIN)/python tools/make_trees.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

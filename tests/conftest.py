@@ -60,7 +60,7 @@ def run(capsys, monkeypatch):
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         with pytest.raises(SystemExit) as exit:
-            main([str(each) for each in arguments])
+            main([str(argument) for argument in arguments])
         return Outcome(exit.value.code or 0, *capsys.readouterr())
 
     return run

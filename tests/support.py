@@ -13,6 +13,7 @@ import pytest
 import rdflib
 
 import stepgraph
+from stepgraph.inputs import ReadOptions, open_source
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import PREFIXES, local_name
 
@@ -23,6 +24,8 @@ SHARED = (ROOT / os.environ.get("STEPGRAPH_SHARED", "../shared")).resolve()
 CORPUS = SHARED / "corpus"
 
 VALID = [*sorted(TESTS.glob("conformance/*/valid.stp")), EXAMPLES / "pump.stp", EXAMPLES / "gearbox"]
+ARCHIVE = [EXAMPLES / name for name in ("gearbox", "kites", "projects.jsonld", "pump-faulty.stp", "pump.stp")]
+"""Six inputs: two that are linked, one that no schema fits, RDF, a faulty file and a sound one."""
 
 COMMAND = [sys.executable, "-m", "stepgraph"]
 
@@ -86,6 +89,16 @@ def read_text(folder, content, name="case.stp", **options):
     return stepgraph.read(path, **{"base": BASE} | options)
 
 
+def source_of(path, base=None):
+    """An input, opened as `stepgraph.read` opens it."""
+    return open_source(str(path), ReadOptions(base))
+
+
+def source_of_text(folder, content):
+    read_text(folder, content)
+    return source_of(folder / "case.stp", BASE)
+
+
 def exported(model, format="turtle", **options):
     stream = io.StringIO()
     model.export(stream, format, **options)
@@ -122,5 +135,6 @@ def assert_says(graph, wanted):
     """For each subject and property in `wanted`, the graph has those values and no others. It may have more types."""
     for subject, predicate in set(wanted.subject_predicates()):
         if not isinstance(subject, rdflib.BNode):
-            have, want = ({described(each, o) for o in each.objects(subject, predicate)} for each in (graph, wanted))
+            have = {described(graph, value) for value in graph.objects(subject, predicate)}
+            want = {described(wanted, value) for value in wanted.objects(subject, predicate)}
             assert want <= have if predicate == rdflib.RDF.type else want == have, (subject, predicate, have)

@@ -107,6 +107,6 @@ def test_a_busy_worker_ends_when_its_parent_is_killed():
 def test_a_plain_export_imports_no_pool():
     command = [sys.executable, "-X", "importtime", "-m", "stepgraph", "export", EXAMPLES / "pump.stp"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "stepgraph.collection.workers" in imports
+    assert "stepgraph.pipeline.workers" in imports
     assert "stepgraph.processes" not in imports
     assert "pebble" not in imports

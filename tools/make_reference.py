@@ -6,9 +6,10 @@ from pathlib import Path
 import pyoxigraph as ox
 
 from stepgraph.arm import mapping
-from stepgraph.rdf import sparql, vocabulary
+from stepgraph.rdf import vocabulary
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import local_name, prefixed
+from stepgraph.sparql import running
 
 DOCS = Path(__file__).parent.parent / "docs"
 CORE_MODULES = ("project", "document-properties", "multi-linguism", "draughting")
@@ -50,7 +51,7 @@ def _title(path: Path) -> str:
 
 def clauses() -> str:
     store = _store(*vocabulary.turtle_files(vocabulary.ONTOLOGY, vocabulary.SHAPES, vocabulary.ADVICE))
-    cited = sparql.select(store, "SELECT * { ?a dcterms:source ?b FILTER NOT EXISTS { ?a skos:broader [] } }")
+    cited = running.select(store, "SELECT * { ?a dcterms:source ?b FILTER NOT EXISTS { ?a skos:broader [] } }")
     page = _CLAUSES
     for module in CORE_MODULES:
         title = _title(vocabulary.ONTOLOGY / f"{module}.ttl")
@@ -74,14 +75,14 @@ def entities() -> str:
     for path in sorted(paths, key=lambda each: each.stem not in CORE_MODULES):
         store = _store(path)
         attributes: dict[str, dict[str, None]] = {}
-        for entity, attribute, mark in sparql.select(store, _ATTRIBUTES):
+        for entity, attribute, mark in running.select(store, _ATTRIBUTES):
             name = prefixed(attribute.value).removeprefix("arm:")
             attributes.setdefault(entity.value, {})[f"`{name}`" + ("\\*" if mark is None else mark.value)] = None
         query = 'SELECT * { ?a a owl:Class ; dcterms:source ?b FILTER REGEX(STR(?a), "arm#[A-Z]") } ORDER BY ?a'
-        if classes := sparql.select(store, query):
+        if classes := running.select(store, query):
             page += f"\n## {_title(path)}\n\n| Class | Attributes | Part |\n|---|---|---|\n"
         for entity, source in classes:
-            above = sparql.select(store, f"SELECT * {{ {entity} rdfs:subClassOf ?a FILTER isIRI(?a) }} ORDER BY ?a")
+            above = running.select(store, f"SELECT * {{ {entity} rdfs:subClassOf ?a FILTER isIRI(?a) }} ORDER BY ?a")
             heading = (
                 f"`{local_name(entity.value)}`"
                 + ": " * bool(above)

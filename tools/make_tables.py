@@ -10,8 +10,9 @@ import pycountry
 import pyoxigraph as ox
 
 from stepgraph.arm import mapping
-from stepgraph.rdf import sparql, vocabulary
+from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, DATA_PREFIXES, SG, local_name, prefixed
+from stepgraph.sparql import running
 
 _NOTICE = "# Written by `make tables`, from the code lists in the packages iso639-lang and pycountry."
 
@@ -113,7 +114,7 @@ def context() -> str:
     terms: dict[str, object] = {"@version": 1.1, "@vocab": str(ARM), **DATA_PREFIXES}
     terms |= {name: {"@id": f"rdfs:{name}", "@container": "@set"} for name in ("label", "comment")}
     terms |= {"when": {"@id": "sg:when"}}
-    for iri, is_link, is_item, is_single in sparql.select(store, _PROPERTIES):
+    for iri, is_link, is_item, is_single in running.select(store, _PROPERTIES):
         definition = {"@type": "@vocab" if is_item.value == "true" else "@id"} if is_link else {}
         definition |= {} if is_single.value == "true" else {"@container": "@set"}
         if iri.value in SG:

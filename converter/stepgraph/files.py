@@ -1,5 +1,6 @@
 """Reading inputs, packed or not, and writing outputs whole or not at all."""
 
+import codecs
 import gzip
 import io
 import os
@@ -7,7 +8,7 @@ import shutil
 import sys
 import threading
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TextIO
@@ -16,6 +17,7 @@ from stepgraph.errors import FileError, FormatError
 
 STANDARD_INPUT = "-"
 STEP_SUFFIXES = (".stp", ".step", ".p21", ".stpz")
+QUERY_SUFFIXES = (".rq", ".sparql")
 
 _MIB = 1 << 20
 MAX_UNPACKED_BYTES = 4096 * _MIB
@@ -45,6 +47,16 @@ def read_packed(name: str) -> bytes:
         return sys.stdin.buffer.read() if name == STANDARD_INPUT else Path(name).read_bytes()
     except OSError as error:
         raise FileError(f"cannot read the file: {error.strerror}", file=name) from error
+
+
+def is_regular_file(name: str) -> bool:
+    """False for standard input and for a pipe, which cannot be read twice, and for a name that is no file's."""
+    return name != STANDARD_INPUT and os.path.isfile(name)  # noqa: PTH113 (Path raises for a name that is too long)
+
+
+def decode_text(data: bytes) -> str:
+    """Text in UTF-8, or in UTF-16 with a byte order mark, as editors on Windows save it."""
+    return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
 
 
 def unpack(data: bytes, name: str) -> bytes:
@@ -140,6 +152,15 @@ def _open_replacement(path: Path) -> Iterator[TextIO]:
         _partial_files.discard(partial)
 
 
+def write_bytes(stream: TextIO, data: bytes) -> None:
+    """Write bytes to a text stream: unchanged if it has a binary buffer, else decoded without loss."""
+    if hasattr(stream, "buffer"):
+        stream.flush()
+        stream.buffer.write(data)
+    else:
+        stream.write(data.decode(errors="surrogateescape"))
+
+
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
     """A temporary folder that is removed after the block, or by `abandon_writing`."""
@@ -159,27 +180,31 @@ def abandon_writing() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def expand(names: Iterable[str], suffixes: tuple[str, ...]) -> list[str]:
-    """The inputs that some names stand for. A folder stands for the files below it that have one of the suffixes."""
+def expand(names: Iterable[str], suffixes: tuple[str, ...], skipped: Collection[str] = ()) -> list[str]:
+    """The inputs that some names stand for. A folder stands for the files below it that have one of the suffixes.
+
+    `skipped` are the real paths of folders that hold no inputs, and that are passed over where they lie in another.
+    """
     inputs = []
     for name in names:
         if name == STANDARD_INPUT or not os.path.isdir(name):  # noqa: PTH112 (Path raises for a name that is too long)
             inputs.append(name)
-        elif files_in_folder := sorted(_files_below(name, suffixes)):
+        elif files_in_folder := sorted(_files_below(name, suffixes, skipped)):
             inputs += files_in_folder
         else:
             raise FileError(f"the folder holds no file whose name ends in {', '.join(suffixes)}", file=name)
     return list(dict.fromkeys(inputs))
 
 
-def _files_below(folder: str, suffixes: tuple[str, ...]) -> Iterator[str]:
+def _files_below(folder: str, suffixes: tuple[str, ...], skipped: Collection[str]) -> Iterator[str]:
     """The files at any depth that have one of the suffixes, packed or not. Hidden ones are left out."""
 
     def fail(error: OSError) -> None:
         raise FileError(f"cannot read the folder: {error.strerror}", file=error.filename)
 
     for parent, folders, names in os.walk(folder, onerror=fail):
-        folders[:] = [name for name in folders if not name.startswith(".")]
+        visible = (name for name in folders if not name.startswith("."))
+        folders[:] = [name for name in visible if not skipped or str(Path(parent, name).resolve()) not in skipped]
         for name in names:
             unpacked_name = name.lower().removesuffix(".gz").removesuffix(".zip")
             if not name.startswith(".") and unpacked_name.endswith(suffixes):

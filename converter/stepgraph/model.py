@@ -1,93 +1,137 @@
-"""The Python interface."""
+"""The Python interface to some inputs."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from functools import cached_property, partial
-from itertools import chain
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 import pyoxigraph as ox
 
 from stepgraph import files
-from stepgraph.arm import links, questions
-from stepgraph.errors import UsageError
+from stepgraph.arm.links import Links
+from stepgraph.errors import StepgraphError, UsageError
 from stepgraph.findings import Finding, in_order
 from stepgraph.inputs import Level, ReadOptions, Source, open_source, prepare
-from stepgraph.rdf import formats, results, store, vocabulary
-from stepgraph.rdf.jsonld import Context
-from stepgraph.rdf.terms import Section
-from stepgraph.validation import checking
+from stepgraph.pipeline import configuration, tasks
+from stepgraph.pipeline.configuration import Configuration
+from stepgraph.pipeline.run import Listener, Pipeline
+from stepgraph.pipeline.workers import Workers
+from stepgraph.rdf import formats
+from stepgraph.rdf.store import rdflib_graph
+from stepgraph.sparql import results
+from stepgraph.sparql.dataset import Dataset
 from stepgraph.validation.report import Report
 from stepgraph.validation.settings import Engine, Settings
 
 if TYPE_CHECKING:
     import rdflib
 
+PathName = str | os.PathLike[str]
+
 
 def read(
-    *inputs: str | os.PathLike[str], base: str | None = None, schema: str | None = None, encoding: str | None = None
+    *inputs: PathName,
+    base: str | None = None,
+    schema: str | None = None,
+    encoding: str | None = None,
+    modules: PathName | Iterable[PathName] = (),
+    config: PathName | bool | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> "Model":
     """Read STEP or RDF files, folders of them, or `-` for standard input.
 
     `base` starts the IRI of each instance. `schema` is a bundled name or an EXPRESS file, and overrides the header.
-    `encoding` overrides the guess for text that is not UTF-8. Input that cannot be used raises a `StepgraphError`.
+    `encoding` overrides the guess for text that is not UTF-8. `modules` are folders of your own modules. `config` is a
+    configuration file, or True for the nearest one, which the commands use. With `jobs` or `scheduler`, other processes
+    do the work, and read the files again for each call. Input that cannot be used raises a `StepgraphError`.
     """
-    names, options = prepare([os.fspath(each) for each in inputs], base, schema, encoding)
-    return Model([open_source(name, options) for name in names], options)
+    settings = configuration.named(config)
+    module_set = settings.module_set(paths_in(modules))
+    names, options = prepare([os.fspath(path) for path in inputs], base, schema, encoding, module_set)
+    workers = Workers(jobs, scheduler)
+    if workers == Workers():
+        return Model([open_source(name, options) for name in names], options, settings)
+    return Model.with_workers(names, options, workers, settings)
 
 
-def is_step(format: str | None, path: Path | None) -> bool:
-    return format == "step" if format else bool(path and path.suffix.lower() in formats.STEP_SUFFIXES)
+def paths_in(argument: PathName | Iterable[PathName]) -> list[PathName]:
+    """An argument that takes several paths also takes one."""
+    return [argument] if isinstance(argument, str | os.PathLike) else list(argument)
+
+
+class _FindingsKeeper(Listener):
+    """Keeps what the inputs meet, and stops at the first that cannot be used."""
+
+    def __init__(self) -> None:
+        self.findings: dict[str, dict[Finding, None]] = {}
+
+    def unusable(self, error: StepgraphError) -> None:
+        raise error
+
+    def read(self, name: str, findings: list[Finding]) -> None:
+        self.findings.setdefault(name, {}).update(dict.fromkeys(findings))
 
 
 class Model:
     """The inputs of one call of `read`. In each method, `level` is "arm", "mim" or "all"."""
 
-    def __init__(self, sources: list[Source], options: ReadOptions | None = None) -> None:
-        self._options = options or ReadOptions()
-        self._sources = sources
-        self._notes: list[Finding] = []
-        self._stores: dict[tuple[Level, bool], ox.Store] = {}
+    def __init__(
+        self, sources: list[Source], options: ReadOptions | None = None, settings: Configuration | None = None
+    ) -> None:
+        self._keeper = _FindingsKeeper()
+        self._pipeline = Pipeline.of_sources(sources, options or ReadOptions(), self._keeper)
+        self._configuration = settings or Configuration()
+        self._findings_of_writing: list[Finding] = []
+        self._datasets: dict[tuple[Level, bool], Dataset] = {}
+        self._run(tasks.only_open)
+
+    @classmethod
+    def with_workers(cls, names: list[str], options: ReadOptions, workers: Workers, settings: Configuration) -> "Model":
+        """A model that keeps no input open, since other processes work on them."""
+        model = cls([], options, settings)
+        model._pipeline = Pipeline(names, options, workers, model._keeper)
+        model._run(tasks.only_open)
+        return model
 
     @property
     def findings(self) -> list[Finding]:
         """What reading has met so far. A fault inside a record is met when the record is first needed."""
-        return [finding for source in self._sources for finding in in_order(source.findings)] + self._notes
+        groups = [*self._pipeline.options.modules.warnings.values(), *self._keeper.findings.values()]
+        return [finding for group in groups for finding in in_order(group)] + self._findings_of_writing
 
     @cached_property
-    def links(self) -> links.Links:
+    def links(self) -> Links:
         """Which of the STEP files that the inputs name are among them."""
-        return links.resolve(source.offer() for source in self._sources)
+        self._run(tasks.summarise)
+        return self._pipeline.links()
 
     def export(
-        self,
-        output: str | os.PathLike[str] | TextIO,
-        format: str | None = None,
-        *,
-        level: str = "arm",
-        infer: bool = False,
+        self, output: PathName | TextIO, format: str | None = None, *, level: str = "arm", infer: bool = False
     ) -> None:
         """Write the graph to a text stream, or to a file, which appears whole or not at all.
 
         The format "step" writes the one STEP file or MIM graph among the inputs, with the facts of the others added.
         """
         path = Path(output) if isinstance(output, str | os.PathLike) else None
-        chosen = Level.named(level, infer)
-        if is_step(format, path):
-            if infer:
-                raise UsageError("what is inferred has no place in a STEP file")
-            self._write_step(output, chosen)
+        chosen_level = Level.named(level, infer)
+        if formats.is_step(format, path):
+            opened = self._open_output(output)
+            data, self._findings_of_writing = self._pipeline.step_file(chosen_level, infer)
+            with opened as stream:
+                files.write_bytes(stream, data)
             return
-        writer = formats.writer_for(formats.choose(format, path), partial(self._context, chosen))
-        text = writer.document(self._sections(chosen, infer))
-        with self._writing(output) as stream:
+        text = self._pipeline.document(formats.choose(format, path), chosen_level, infer)
+        with self._open_output(output) as stream:
             stream.writelines(text)
 
     def graph(self, *, level: str = "arm", infer: bool = False) -> "rdflib.Graph":
         """The triples that `export` writes."""
-        return store.rdflib_graph(store.triples_of(self._sections(Level.named(level, infer), infer)))
+        turtle = "".join(self._pipeline.document(formats.Format.TURTLE, Level.named(level, infer), infer))
+        return rdflib_graph(ox.parse(turtle, ox.RdfFormat.TURTLE, rename_blank_nodes=True))
 
     def validate(
         self, *, level: str = "arm", engine: str = "express", select: Iterable[str] = (), ignore: Iterable[str] = ()
@@ -95,15 +139,12 @@ class Model:
         """Check each input on its own. `engine` is for the MIM level; `select` and `ignore` take patterns."""
         if engine not in list(Engine):
             raise UsageError(f"unknown engine {engine!r}; the engines are {', '.join(Engine)}")
-        select, ignore = ((each,) if isinstance(each, str) else tuple(each) for each in (select, ignore))
-        settings = Settings(Level.named(level), Engine(engine), select, ignore)
-        reports = [(source.iri, checking.validate(source, settings)) for source in self._sources]
-        linked = {} if settings.level is Level.MIM else self.links.findings
-        return Report([checking.with_findings(each, linked.get(iri, []), settings) for iri, each in reports])
+        select, ignore = self._configuration.rule_patterns(_patterns_in(select), _patterns_in(ignore))
+        return self._pipeline.validate(Settings(Level.named(level), Engine(engine), select, ignore))
 
     def query(
         self,
-        query: str | os.PathLike[str],
+        query: PathName,
         *,
         level: str = "arm",
         infer: bool = False,
@@ -111,41 +152,23 @@ class Model:
         lang: str | None = None,
     ) -> "rdflib.query.Result":
         """Answer SPARQL text, the query in a file, or a stored query. The usual prefixes are predeclared."""
-        question = questions.find(os.fspath(query))
+        from stepgraph.stores import loading
+
+        question = self._pipeline.options.modules.questions.find(os.fspath(query))
         key = (Level.named(level, infer), infer)
-        if key not in self._stores:
-            filled = ox.Store()
-            store.load_sections(filled, self._sections(*key, with_supertypes=True))
-            self._stores[key] = filled
-        return results.as_rdflib(question.answer(self._stores[key], parameters or {}, lang))
+        if key not in self._datasets:
+            self._datasets[key] = loading.into_temporary_store(self._pipeline, *key).dataset
+        return results.as_rdflib(question.answer(self._datasets[key], parameters or {}, lang))
 
-    def _write_step(self, output: str | os.PathLike[str] | TextIO, level: Level) -> None:
-        from stepgraph.writing import step_file
+    def _run(self, task: tasks.Task) -> None:
+        deque(self._pipeline.usable(self._pipeline.run(task)), maxlen=0)
 
-        opened = self._writing(output)
-        data, self._notes = step_file(self._sources, self._options, level)
-        with opened as stream:
-            if hasattr(stream, "buffer"):
-                stream.flush()
-                stream.buffer.write(data)
-            else:
-                stream.write(data.decode(errors="surrogateescape"))
-
-    def _writing(self, output: str | os.PathLike[str] | TextIO) -> AbstractContextManager[TextIO]:
+    def _open_output(self, output: PathName | TextIO) -> AbstractContextManager[TextIO]:
         if not isinstance(output, str | os.PathLike):
             return nullcontext(output)
-        files.refuse_overwriting(Path(output), (source.name for source in self._sources))
+        files.refuse_overwriting(Path(output), self._pipeline.names)
         return files.writing(Path(output))
 
-    def _sections(self, level: Level, infer: bool, with_supertypes: bool = False) -> Iterator[Section]:
-        distinct = {source.iri: source for source in self._sources}
-        own = [source.section(level, infer, with_supertypes) for source in distinct.values()]
 
-        def linked() -> Iterator[Section]:
-            yield from () if level is Level.MIM else self.links.sections()
-
-        return chain(own, linked())
-
-    def _context(self, level: Level) -> Context:
-        """Several files get no terms for their attributes: their schemas may disagree on what is a list."""
-        return vocabulary.context() | (self._sources[0].context(level) if len(self._sources) == 1 else {})
+def _patterns_in(argument: Iterable[str]) -> tuple[str, ...]:
+    return (argument,) if isinstance(argument, str) else tuple(argument)

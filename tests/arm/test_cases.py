@@ -4,8 +4,8 @@ import pytest
 
 from case_files import CASES, read_cases
 from stepgraph.rdf.namespaces import PREFIXES
-from stepgraph.rdf.results import cell
 from stepgraph.rdf.store import oxigraph_term
+from stepgraph.sparql.results import cell
 from support import (
     AP242,
     BASE,

@@ -170,7 +170,7 @@ def test_ask_construct_and_a_query_file(run, tmp_path):
 
 def test_list_of_stored_queries(run):
     assert [line.split()[0] for line in run("query", "--list").out.splitlines() if line[0] != " "] == list(
-        questions.stored()
+        questions.bundled()
     )
 
 

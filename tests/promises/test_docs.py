@@ -61,7 +61,7 @@ def test_commands_give_the_output_shown(page, tmp_path):
 def test_the_docs_run_every_example_and_stored_query():
     commands = "".join(blocks(TEXT, "console"))
     assert [path.name for path in EXAMPLES.iterdir() if f"examples/{path.name}" not in commands] == []
-    assert [name for name in questions.stored() if f"stepgraph query {name} " not in commands] == []
+    assert [name for name in questions.bundled() if f"stepgraph query {name} " not in commands] == []
 
 
 def test_make_targets_and_links_exist():

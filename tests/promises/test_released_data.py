@@ -59,7 +59,6 @@ def test_the_store_gives_the_released_answers(release, unpacked):
     assert_released_answers(answers_of(release), "--store", unpacked / "store")
 
 
-@pytest.mark.xfail(reason="a triple that two graphs share counts twice in the default graph")
 def test_a_triple_that_two_of_its_files_share_counts_once(release, unpacked):
     assert_released_answers([release / "answers" / WITH_SHARED_TRIPLES], "--store", unpacked / "store")
 

@@ -15,8 +15,8 @@ from stepgraph.express.trees import walk
 from stepgraph.express.typed.checks import Checks
 from stepgraph.express.typed.nodes import Call, Defect
 from stepgraph.express.typed.specification import Specification
-from stepgraph.rdf import sparql
 from stepgraph.rdf.namespaces import OWL, local_name
+from stepgraph.sparql import running
 from stepgraph.validation import shacl
 from support import (
     CORPUS,
@@ -27,6 +27,8 @@ from support import (
     instances_by_rule,
     needs_shared,
     read_text,
+    source_of,
+    source_of_text,
     step_text,
 )
 
@@ -121,7 +123,7 @@ def compile_everything(path, folder):
     What cannot be resolved raises nothing: it is compiled to a `Defect`, which fails only when a file leads to it.
     """
     specification = Specification(catalog.find(str(path)))
-    instances = read_text(folder, step_text("#1=APPLICATION_CONTEXT('');"))._sources[0].records
+    instances = source_of_text(folder, step_text("#1=APPLICATION_CONTEXT('');")).instances
     machine = Machine(specification, Population(instances, specification.hierarchy))
     reasons, pending, done = {}, routines_of(specification), set()
 
@@ -200,14 +202,14 @@ def test_the_engines_agree_on_the_conformance_files():
 def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
     turtle = compiled(catalog.find(str(LIBRARY / "modules" / module / "arm.exp"), LIBRARY)).turtle
     shapes = shacl.Shapes(ox.parse(turtle, ox.RdfFormat.TURTLE))
-    targeted = sparql.select(shapes.store, "SELECT ?shape { ?shape sh:targetClass [] }")
+    targeted = running.select(shapes.store, "SELECT ?shape { ?shape sh:targetClass [] }")
     twins = {rule for rule in curated_rules() if rule.startswith(MODULES[module])} & {
         local_name(each.value) for [each] in targeted
     }
     twins.discard("Assigned_document_property.described_element")  # the curated shapes leave its type to WR1
     broken_twins = set()
     for path in CONFORMANCE:
-        store = stepgraph.read(path)._sources[0].store()
+        store = source_of(path).store()
         store.update(AS_IN_THE_LIBRARY)
         ours, theirs = (
             {(result.rule, result.focus) for result in shacl.check(store, each) if result.rule in twins}

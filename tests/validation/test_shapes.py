@@ -7,14 +7,16 @@ import pytest
 
 import stepgraph
 from case_files import CASES
-from stepgraph.rdf import sparql, vocabulary
+from stepgraph import files
+from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, RDF, local_name
+from stepgraph.sparql import running
 from stepgraph.validation import shacl
-from support import TESTS, VALID, expected
+from support import TESTS, VALID, expected, source_of
 
 FAULTY = sorted(TESTS.glob("conformance/*/*.stp"))
 TYPE = ox.NamedNode(RDF.type)
-TARGETS = sparql.select(shacl.curated().store, "SELECT ?shape ?class { ?shape sh:targetClass ?class }")
+TARGETS = running.select(shacl.curated().store, "SELECT ?shape ?class { ?shape sh:targetClass ?class }")
 RULES = {local_name(shape.value) for shape, _ in TARGETS}
 
 
@@ -24,7 +26,7 @@ def valid():
     store = ox.Store()
     model = stepgraph.read(*VALID)
     assert model.validate().findings == []
-    for source in model._sources:
+    for source in map(source_of, files.expand(map(str, VALID), (".stp",))):
         store.extend(source.store())
     return store
 
@@ -38,7 +40,7 @@ def broken_attributes(valid):
         FILTER(isIRI(?property) && ?kind NOT IN (rdf:type, owl:onProperty)) }"""
     store, wanted = ox.Store(), set()
     store.extend(valid)
-    for position, (entity, property, kind) in enumerate(sparql.select(ontology, query)):
+    for position, (entity, property, kind) in enumerate(running.select(ontology, query)):
         original = min((each.subject for each in valid.quads_for_pattern(None, TYPE, entity)), key=str)
         wrong = ox.Literal("wrong", language="en")
         faults = {
@@ -81,7 +83,7 @@ def test_each_shape_has_a_failing_case(broken_attributes):
 
 def test_each_shape_has_a_source_and_a_message():
     query = "SELECT ?shape { ?shape sh:targetClass [] FILTER NOT EXISTS { ?shape dcterms:source [] ; sh:message [] } }"
-    assert sparql.select(shacl.curated().store, query) == []
+    assert running.select(shacl.curated().store, query) == []
 
 
 def test_shapes_name_only_terms_of_the_ontology():
@@ -104,7 +106,7 @@ def test_advice_recommends_what_the_skos_scheme_has():
 
 
 def test_the_screen_hides_no_result(broken_attributes):
-    stores = [broken_attributes[2], *(stepgraph.read(path)._sources[0].store() for path in FAULTY)]
+    stores = [broken_attributes[2], *(source_of(path).store() for path in FAULTY)]
     found = []
     for threshold in (0, sys.maxsize):
         found.append([set(shacl.check(store, shacl.curated(), threshold)) for store in stores])

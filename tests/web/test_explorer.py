@@ -168,6 +168,6 @@ def test_an_index_that_names_no_point_is_a_fault(strip):
     data = f"""#1=COORDINATES_LIST('',2,((0.,0.,0.),(1.,1.,0.))); #2=TESSELLATED_CURVE_SET('',#1,({strip}));
     #3=TESSELLATED_CURVE_SET('',#1,((1,2))); #4=REPRESENTATION_CONTEXT('',''); #5=DRAUGHTING_MODEL('',(#2,#3),#4);"""
     source = source_of(step_text(data).encode(), "a.stp", ReadOptions(BASE))
-    figures = Figures(source.records, model_number=5, attached_iris=())
+    figures = Figures(source.instances, model_number=5, attached_iris=())
     assert figures.left_out == {"tessellated_curve_set (its data is faulty)": 1}
     assert figures.by_annotation[None].lines == [[(0, 0, 0), (1, 1, 0)]]

@@ -12,8 +12,9 @@ from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
 from servers import ask, served
+from stepgraph.arm.modules import with_folders
 from stepgraph.web.refusal import RefusalError
-from stepgraph.web.runner import Job, Limits, Runner
+from stepgraph.web.runner import Job, Limits, Runner, StoreAddress
 from support import ARM, BASE, EXAMPLES, MIM, wait_for
 
 NAMES = "SELECT ?name { [] a arm:Project ; arm:name ?name } ORDER BY ?name"
@@ -151,7 +152,7 @@ def test_a_port_that_is_taken(run, server):
 
 def test_a_bug_in_a_worker_is_named_or_raised(monkeypatch, tmp_path):
     ox.Store(tmp_path).flush()
-    runner = Runner(tmp_path, Limits(seconds=60, rows=10))
+    runner = Runner(StoreAddress(tmp_path, is_merged=True, modules=with_folders()), Limits(seconds=60, rows=10))
     malformed_job = Job("ASK {}", parameters=None)
     with pytest.raises(AttributeError):
         runner.answer(malformed_job)

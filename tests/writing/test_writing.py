@@ -26,6 +26,8 @@ from support import (
     needs_shared,
     read_text,
     readable_forms,
+    source_of,
+    source_of_text,
     step_text,
     turtle,
     turtle_text,
@@ -40,7 +42,7 @@ SOLIDS = ["as1-oc-214.stp", "nist-ctc01-242e1.stp", "io1-cm-214.stp", "sw-cp1251
 
 def instances(path):
     """Each record's values, with the members of a SET in one order, and the header."""
-    records = stepgraph.read(path)._sources[0].records
+    records = source_of(path).instances
 
     def spelled(value, is_set):
         if isinstance(value, Typed):
@@ -128,7 +130,7 @@ def test_any_text_and_any_real(tmp_path_factory, name, coordinates):
     folder = tmp_path_factory.mktemp("any")
     written = exported(read_text(folder, turtle_text(graph)), "step")
     assert written.isascii()
-    assert repr(read_text(folder, written)._sources[0].records.file.parts(0)[0].values) == repr([name, coordinates])
+    assert repr(source_of_text(folder, written).instances.file.parts(0)[0].values) == repr([name, coordinates])
 
 
 def test_an_edited_graph(tmp_path):

@@ -1,4 +1,7 @@
-"""Links between inputs. The first query in linking/ runs on each input; the others on what all of those give."""
+"""Links between inputs: which of the STEP files that an input names are among the others.
+
+The first query in linking/ makes a summary of each input. The others run on all the summaries together.
+"""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -8,33 +11,37 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import rules
+from stepgraph.arm import constructions
+from stepgraph.arm.constructions import Construction
+from stepgraph.arm.schedule import run_in_turn
 from stepgraph.findings import Finding, Severity
-from stepgraph.rdf import lines, sparql
+from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import SG, WORK
 from stepgraph.rdf.store import objects
 from stepgraph.rdf.terms import IRI, Section
 from stepgraph.rdf.text import printable
+from stepgraph.sparql import running
 
 FOLDER = Path(__file__).with_name("linking")
 
 _WARNINGS = """
 SELECT DISTINCT ?input ?subject ?rule ?message {
   [] work:about ?subject ; work:rule ?rule ; work:warning ?message .
-  ?subject work:offered_by ?input .
+  ?subject work:in_input ?input .
 } ORDER BY ?subject ?message
 """
 
 
 @dataclass(frozen=True, slots=True)
-class Offer:
-    """What one input has to say to the others. It is small, and can be kept or sent to another process."""
+class LinkSummary:
+    """What linking needs to know of one input. A store's catalog keeps these fields by their names."""
 
     file: str
     """The IRI of the input's own node."""
     path: str
     triples: str
+    """Its views and the files that it names, as N-Triples."""
     places: Mapping[str, tuple[int, int]]
     """The number and the line of the record of each subject."""
 
@@ -50,42 +57,47 @@ class Links:
         return [Section(nodes_of(triples), IRI(file)) for file, triples in sorted(self.triples.items())]
 
 
-@cache
-def _rules() -> list[rules.Rule]:
-    return list(map(rules.read, sorted(FOLDER.glob("*.rq"))))
-
-
 def path_of(name: str) -> str:
+    """The absolute path by which an input is known to linking and to a store."""
     return printable(Path(os.path.abspath(name)).as_posix())  # noqa: PTH100 (a symbolic link keeps its own name)
 
 
-def offered_triples(store: ox.Store) -> list[ox.Quad]:
-    """Those about blank nodes are left out, as nothing outside their input can refer to them."""
-    return [each for each in lines.parsed(_rules()[0].construct(store)) if ox.BlankNode not in map(type, each)]
+def summary_triples(store: ox.Store) -> list[ox.Quad]:
+    """The triples of a summary. Those with a blank node are left out, as no other input can refer to one."""
+    triples = lines.parsed(running.construct(store, _constructions()[0].text))
+    return [triple for triple in triples if not any(isinstance(term, ox.BlankNode) for term in triple)]
 
 
-def resolve(offers: Iterable[Offer]) -> Links:
-    offers = list(offers)
-    if not any(f"<{SG.path}>" in offer.triples for offer in offers):
+def resolve(summaries: Iterable[LinkSummary]) -> Links:
+    summaries = list(summaries)
+    if not any(f"<{SG.path}>" in summary.triples for summary in summaries):
         return Links()  # no input names a file
     store = ox.Store()
     places: dict[str, tuple[int, int]] = {}
-    for offer in offers:
-        file = ox.NamedNode(offer.file)
-        triples = list(ox.parse(offer.triples, ox.RdfFormat.N_TRIPLES))
-        owners = (
-            ox.Quad(subject, ox.NamedNode(WORK.offered_by), file) for subject in {each.subject for each in triples}
-        )
-        store.extend([*triples, *owners, ox.Quad(file, ox.NamedNode(WORK.path), ox.Literal(offer.path))])
-        places.update(offer.places)
-    added = rules.run([[rule] for rule in _rules()[1:]], store)
+    for summary in summaries:
+        store.extend(_triples_for_linking(summary))
+        places.update(summary.places)
     links = Links()
-    for quad in lines.parsed(added):
-        if quad.predicate.value not in WORK:
-            for owner in objects(store, quad.subject, WORK.offered_by):
-                links.triples.setdefault(owner.value, []).append(quad)
-    for file, subject, rule, message in sparql.select(store, _WARNINGS):
+    for triple in lines.parsed(run_in_turn(_constructions()[1:], store, vocabulary.bundled_ontology())):
+        if triple.predicate.value not in WORK:
+            for owner in objects(store, triple.subject, WORK.in_input):
+                links.triples.setdefault(owner.value, []).append(triple)
+    for file, subject, rule, message in running.select(store, _WARNINGS):
         instance, line = places.get(subject.value, (None, None))
         finding = Finding(rule.value, Severity.WARNING, message.value, instance, line, subject.value)
         links.findings.setdefault(file.value, []).append(finding)
     return links
+
+
+def _triples_for_linking(summary: LinkSummary) -> list[ox.Quad]:
+    """The triples of the summary, which input each of their subjects is in, and the path of that input."""
+    file = ox.NamedNode(summary.file)
+    triples = list(ox.parse(summary.triples, ox.RdfFormat.N_TRIPLES))
+    subjects = {triple.subject for triple in triples}
+    owners = (ox.Quad(subject, ox.NamedNode(WORK.in_input), file) for subject in subjects)
+    return [*triples, *owners, ox.Quad(file, ox.NamedNode(WORK.path), ox.Literal(summary.path))]
+
+
+@cache
+def _constructions() -> list[Construction]:
+    return list(map(constructions.bundled, sorted(FOLDER.glob("*.rq"))))

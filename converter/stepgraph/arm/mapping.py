@@ -1,59 +1,91 @@
-"""From the records of a file to ARM triples: the queries in mapping/ for a MIM, and those in lifting/ for an ARM."""
+"""From the instances of a file to ARM triples: by the queries in mapping/ for a MIM, and in lifting/ for an ARM."""
 
-from collections.abc import Iterable
-from functools import cache, reduce
+from collections.abc import Sequence
+from functools import cache, cached_property, reduce
 from operator import or_
 from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import reach, rules
-from stepgraph.mim.slices import Reach
-from stepgraph.rdf import lines, vocabulary
+from stepgraph.arm import constructions, reach
+from stepgraph.arm.constructions import Construction
+from stepgraph.arm.schedule import Schedule, run_in_turn
+from stepgraph.mim.slices import EVERYTHING, Reach
+from stepgraph.rdf import lines
 from stepgraph.rdf.lines import Lines
-from stepgraph.rdf.namespaces import MIM, WORK
+from stepgraph.rdf.namespaces import MIM, RDF, SCHEMAS, WORK
+from stepgraph.rdf.ontology import Ontology
+from stepgraph.sparql.outline import outline_of
 
 FOLDER = Path(__file__).with_name("mapping")
 LIFTING = Path(__file__).with_name("lifting")
 
-
-@cache
-def queries() -> tuple[rules.Rule, ...]:
-    return tuple(map(rules.read, sorted(FOLDER.glob("*/*.rq"))))
+_STATES_WORK_CLASS = f" <{RDF.type}> <{WORK}"
 
 
 @cache
-def whole_reach() -> Reach:
-    shapes = reach.of_shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
-    return reduce(or_, (reach.of_query(query.text) for query in queries()), shapes)
+def bundled_constructions() -> tuple[Construction, ...]:
+    return tuple(map(constructions.bundled, sorted(FOLDER.glob("*/*.rq"))))
 
 
-def run(store: ox.Store, present: Iterable[str] | None = None) -> Lines:
-    """Map the slice in the store. The ARM triples are added to it, and given."""
-    return _exported(rules.run(_stages(with_mim=True), store, present=present))
+class Mapping:
+    """Each of `map`, `lift` and `complete` adds triples to a store, and gives those that belong in an export."""
+
+    def __init__(self, queries: Sequence[Construction], ontology: Ontology, shapes: Sequence[ox.Quad]) -> None:
+        self.queries = tuple(queries)
+        self._ontology = ontology
+        self._shapes = shapes
+        self._users_queries = [query for query in queries if not query.is_bundled]
+
+    @cached_property
+    def reach(self) -> Reach:
+        """The part of a file that the queries and the shapes can reach."""
+        if any(query.writes.properties.overlaps(reach.SCHEMA_TERMS) for query in self._users_queries):
+            return EVERYTHING  # the analysis takes an attribute's values to be those in the file
+        return reduce(or_, (reach.of_query(query.tree) for query in self.queries), reach.of_shapes(self._shapes))
+
+    @property
+    def works_in_batches(self) -> bool:
+        """Whether parts of a file that no link joins can be mapped apart. A user's query may join them by a name."""
+        return not self._users_queries
+
+    def map(self, store: ox.Store) -> Lines:
+        """Map the slice of a MIM file."""
+        return self._exported(self._full_schedule.run(store))
+
+    def complete(self, store: ox.Store) -> Lines:
+        """Add what follows from ARM triples alone, such as labels, dates and SI values."""
+        return self._exported(self._schedule_without_mim.run(store))
+
+    def lift(self, store: ox.Store) -> Lines:
+        """Map the instances of an ARM-level schema, whose names are already the ontology's."""
+        store.extend(self._ontology.triples)
+        lifting = list(map(constructions.bundled, sorted(LIFTING.glob("*.rq"))))
+        lifted = run_in_turn(lifting, store, self._ontology)
+        for triple in self._ontology.triples:
+            store.remove(triple)
+        return lifted + self.complete(store)
+
+    def prepare(self) -> None:
+        """Work out the order of the queries now, so that threads do not each do it."""
+        _ = self._full_schedule
+
+    @cached_property
+    def _full_schedule(self) -> Schedule:
+        return Schedule(self.queries, self._ontology)
+
+    @cached_property
+    def _schedule_without_mim(self) -> Schedule:
+        return Schedule([query for query in self.queries if not _names_mim_term(query)], self._ontology)
+
+    def _exported(self, triples: Lines) -> Lines:
+        """Triples in `work:`, and attributes of instances, are only for other queries."""
+        triples = lines.without(triples, WORK, MIM, SCHEMAS)
+        if self._users_queries:
+            return [line for line in triples if not line.startswith(_STATES_WORK_CLASS, line.index(" "))]
+        return triples
 
 
-def complete(store: ox.Store) -> Lines:
-    """Add what follows from ARM triples alone: labels, dates, SI values."""
-    return _exported(rules.run(_stages(with_mim=False), store))
-
-
-def lift(store: ox.Store) -> Lines:
-    """Map the records of an ARM-level schema, whose names are already the ontology's."""
-    ontology = vocabulary.triples(vocabulary.ONTOLOGY)
-    store.extend(ontology)
-    lifted = rules.run([[rules.read(path)] for path in sorted(LIFTING.glob("*.rq"))], store)
-    for triple in ontology:
-        store.remove(triple)
-    return lifted + complete(store)
-
-
-@cache
-def _stages(with_mim: bool) -> list[tuple[rules.Rule, ...]]:
-    return rules.in_order(
-        [each for each in queries() if with_mim or not any(term in MIM for term in each.reads | each.writes)]
-    )
-
-
-def _exported(triples: Lines) -> Lines:
-    return lines.without(triples, WORK, MIM)
+def _names_mim_term(query: Construction) -> bool:
+    iris = query.tree.iris if query.tree else outline_of(query.text).iris()
+    return any(iri in MIM for iri in iris)

@@ -1,94 +1,147 @@
-"""A query as a user asks it: SPARQL text, a file, or the name of a stored query.
+"""A question is a query that a user asks, with what its comments say about it.
 
-The comments at the top of a stored query say what it answers, and may go on with:
+The first comment of a stored query says what it answers. Further ones may say:
 
     # Parameter <name>: <what it is>
     # Steps: <files of steps/>    The first runs on the data; the others, and the query, on what the steps construct.
     # If empty: <what to tell the user>
 """
 
-import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import pyoxigraph as ox
 
 from stepgraph import files
-from stepgraph.arm import functions, rules
+from stepgraph.arm import constructions, functions
+from stepgraph.arm.constructions import Construction
+from stepgraph.arm.schedule import run_in_turn
 from stepgraph.errors import QueryError
-from stepgraph.rdf import lines, sparql
+from stepgraph.rdf import lines, vocabulary
+from stepgraph.rdf.ontology import Ontology
+from stepgraph.sparql.answers import Answer
+from stepgraph.sparql.checking import checked_query
+from stepgraph.sparql.dataset import Dataset
+from stepgraph.sparql.outline import GraphChoice, outline_of
 
 FOLDER = Path(__file__).with_name("queries")
+
+_FIELD = re.compile(r"# (?:Parameter (?P<parameter>\S+)|(?P<key>Steps|If empty)): (?P<value>.*?)\s*")
+_NAME_OR_PATH = re.compile(r"[\w./-]*")
+_NO_ANSWERS = "The query has no answers."
 
 
 @dataclass(frozen=True, slots=True)
 class Question:
     text: str
-    steps: tuple[str, ...] = ()
-    parameters: Mapping[str, str] = field(default_factory=dict)
-    """What each parameter is for."""
-    if_empty: str = "The query has no answers."
-
-    @property
-    def summary(self) -> str:
-        return self.text.partition("\n")[0].removeprefix("# ")
+    summary: str
+    parameters: Mapping[str, str]
+    """What each parameter is for; empty where no comment says it."""
+    steps: tuple[Construction, ...]
+    if_empty: str
+    ontology: Ontology
+    """It adds supertypes to what the steps construct."""
 
     def check_parameters(self, given: Mapping[str, str]) -> None:
         if unknown := sorted(given.keys() - self.parameters.keys()):
             known = f"its parameters are {', '.join(self.parameters)}" if self.parameters else "it has none"
             raise QueryError(f"the query has no parameter {unknown[0]!r}; {known}")
 
-    def answer(self, store: ox.Store, parameters: Mapping[str, str], lang: str | None) -> sparql.Answer:
-        store, extensions = self.prepared(store, parameters, lang)
-        return sparql.run(store, self.text, extensions)
-
-    def prepared(
-        self, store: ox.Store, parameters: Mapping[str, str], lang: str | None
-    ) -> tuple[ox.Store, sparql.Extensions]:
-        """What the text is run on, and with which functions."""
+    def answer(
+        self,
+        dataset: Dataset,
+        parameters: Mapping[str, str],
+        lang: str | None,
+        limit: int | None = None,
+        graphs: GraphChoice | None = None,
+    ) -> Answer:
+        """The answer, with at most `limit` rows. `graphs` takes the place of the query's FROM clauses."""
         self.check_parameters(parameters)
-        extensions = functions.for_question(store, parameters, lang)
-        if self.steps:
-            first, *others = (rules.read(FOLDER / "steps" / f"{name}.rq") for name in self.steps)
-            data, store = store, ox.Store()
-            lines.add_to(store, first.construct(data, extensions))
-            rules.run([[step] for step in others], store, extensions)
-        return store, extensions
+        extensions = functions.for_question(dataset.store, parameters, lang)
+        if not self.steps:
+            return dataset.answer(self.text, extensions, limit, graphs)
+        first, *others = self.steps
+        extract = dataset.construct(first.text, extensions, graphs)
+        store = ox.Store()
+        lines.add_to(store, self.ontology.with_supertypes(extract))
+        run_in_turn(others, store, self.ontology, extensions)
+        return Dataset(store, is_merged=True).answer(self.text, extensions, limit)
+
+
+class QuestionBook:
+    """The stored queries and their steps, by name."""
+
+    def __init__(self, steps: Mapping[str, Construction], ontology: Ontology) -> None:
+        self.stored: dict[str, Question] = {}
+        self._steps = steps
+        self._ontology = ontology
+
+    def find(self, argument: str) -> Question:
+        """The question for the name of a stored query, for the name of a file, or for SPARQL."""
+        if argument in self.stored:
+            return self.stored[argument]
+        if files.is_regular_file(argument) or argument.lower().endswith(files.QUERY_SUFFIXES):
+            return self.of_users_text(read_query_file(argument), argument)
+        if _NAME_OR_PATH.fullmatch(argument):
+            names = ", ".join(self.stored)
+            raise QueryError(f"{argument!r} is no query, query file or stored query: those are {names}")
+        return self.of_users_text(argument)
+
+    def of_users_text(self, text: str, file: str | None = None) -> Question:
+        """Raises a `QueryError` unless the query may be run."""
+        return self.of_sound_text(checked_question_text(text, file), file)
+
+    def of_sound_text(self, text: str, file: str | None = None) -> Question:
+        outline = outline_of(text)
+        parameters = dict.fromkeys(parameter_names(text), "")
+        steps: list[Construction] = []
+        if_empty = _NO_ANSWERS
+        for comment in outline.comments:
+            if (field := _FIELD.fullmatch(comment.text)) is None:
+                continue
+            if field["parameter"]:
+                parameters[field["parameter"]] = field["value"]
+            elif field["key"] == "If empty":
+                if_empty = field["value"]
+            else:
+                line = outline.place_of(comment)[0] if file else None
+                steps = [self._step(name, file, line) for name in field["value"].replace(",", " ").split()]
+        has_summary = outline.comments and outline.comments[0].offset == 0 and not _FIELD.match(text)
+        summary = outline.comments[0].text.lstrip("# ").rstrip() if has_summary else ""
+        return Question(text, summary, parameters, tuple(steps), if_empty, self._ontology)
+
+    def _step(self, name: str, file: str | None, line: int | None) -> Construction:
+        if name not in self._steps:
+            raise QueryError(f"there is no step {name!r}", file=file, line=line)
+        return self._steps[name]
+
+
+def parameter_names(text: str) -> list[str]:
+    """The parameters that a query asks for. The text need not be well-formed."""
+    return list(dict.fromkeys(outline_of(text).string_arguments(*functions.PARAMETER_FUNCTIONS)))
+
+
+def checked_question_text(text: str, file: str | None) -> str:
+    return checked_query(text, file, functions.for_question(ox.Store(), {}, None))
+
+
+def read_query_file(name: str) -> str:
+    try:
+        return files.decode_text(files.read_bytes(name))
+    except UnicodeDecodeError:
+        raise QueryError("a query file must be in UTF-8", file=name) from None
+
+
+def bundled_steps() -> dict[str, Construction]:
+    return {path.stem: constructions.bundled(path) for path in sorted(FOLDER.glob("steps/*.rq"))}
 
 
 @cache
-def stored(folder: Path = FOLDER) -> dict[str, Question]:
+def bundled(folder: Path = FOLDER) -> dict[str, Question]:
+    """The questions in a folder of the package, by name."""
+    book = QuestionBook(bundled_steps(), vocabulary.bundled_ontology())
     paths = sorted(folder.glob("*.rq"), key=lambda path: path.stem)
-    return {path.stem: with_comments(path.read_text("utf-8")) for path in paths}
-
-
-def find(argument: str) -> Question:
-    if argument in stored():
-        return stored()[argument]
-    if os.path.isfile(argument) or argument.lower().endswith((".rq", ".sparql")):  # noqa: PTH113 (the text may be long)
-        data = files.read_bytes(argument)
-        try:
-            return of_text(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"), argument)
-        except UnicodeDecodeError:
-            raise QueryError("a query file must be in UTF-8", file=argument) from None
-    if re.fullmatch(r"[\w./-]*", argument):
-        raise QueryError(f"{argument!r} is no query, query file or stored query: those are {', '.join(stored())}")
-    return of_text(argument)
-
-
-def of_text(text: str, file: str | None = None) -> Question:
-    question = with_comments(sparql.check(text, file, functions.for_question(ox.Store(), {}, None)))
-    used = dict.fromkeys(re.findall(r"""parameter\(\s*["']([^"']*)["']""", text), "")
-    if unknown := [name for name in question.steps if name not in (path.stem for path in FOLDER.glob("steps/*.rq"))]:
-        raise QueryError(f"there is no step {unknown[0]!r}", file=file)
-    return Question(question.text, question.steps, {**used, **question.parameters}, question.if_empty)
-
-
-def with_comments(text: str) -> Question:
-    fields = dict(re.findall(r"^# (Parameter \w+|Steps|If empty): (.*?)\s*$", text, re.MULTILINE))
-    parameters = {name.split()[1]: purpose for name, purpose in fields.items() if name.startswith("Parameter")}
-    steps = tuple(fields.get("Steps", "").replace(",", " ").split())
-    return Question(text, steps, parameters, fields.get("If empty", Question("").if_empty))
+    return {path.stem: book.of_sound_text(path.read_text("utf-8")) for path in paths}

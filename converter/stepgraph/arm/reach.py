@@ -1,151 +1,257 @@
-"""How much of a file the queries and the shapes can reach, worked out from their own text.
+"""How much of a file a query or a shape can reach, so that the rest need not be loaded.
 
-A pattern whose subject an earlier pattern has bound only follows links forward. Any other pattern, and any inverse
-path, can match anywhere in the file, so that all instances of its entity are needed; unless its group asks
-for a string that the file does not have.
+A variable is *anchored* once it is sure to be in the slice. A pattern that starts from an anchored variable only
+follows links. Any other pattern, and any inverse path, can match anywhere in the file, and makes its entity a *root*,
+of which every instance is loaded. A pattern that names no entity, such as `?s ?p ?o`, reaches everything.
 """
 
 import re
-from collections import deque
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 
 import pyoxigraph as ox
 
-from stepgraph.mim.slices import Reach
-from stepgraph.rdf.namespaces import MIM, SG, SH, local_name
+from stepgraph.arm.constructions import asks_type_of_value
+from stepgraph.mim.slices import EVERYTHING, Reach, Root
+from stepgraph.rdf.namespaces import MIM, RDF, RULE, SCHEMAS, SG, SH, WORK
+from stepgraph.sparql import shape_queries, tree
+from stepgraph.sparql.footprint import ANY_IRI, TYPE, Footprint, IriSet, Occurrence, footprint_of, possible_iris
+from stepgraph.sparql.saved_trees import tree_of
 
-_TOKEN = re.compile(r"""<[^\s<>]*>|#.*|"(?:[^"\\]|\\.)*"|[?$]\w+|\w*:(?:[\w.-]*[\w-])?|[-+]?\d[\d.]*\d|\w+|\S""")
-_PLAIN_STRING = re.compile(r'"[\w ]+"', re.ASCII)
+SCHEMA_TERMS = IriSet(prefixes=frozenset([str(MIM), SCHEMAS]))
+"""The entities, attributes and types of all schemas."""
+
+_HINTS = frozenset([SG.entity, SG.has_attribute, SG.instance_name, SG.derives, SG.schema_rejects])
+_OF_ANY_ENTITY = _HINTS | {RDF.type, RDF.first, RDF.rest, SG.value, SG.attribute}
+"""Properties that the slice has for its instances and their values, whatever the queries name."""
+
+_IRREGULARITIES = frozenset(
+    [SG.parts, SG.repeats, SG.unread_text]
+    + [SG[f"{kind}_attribute"] for kind in ("unset", "starred", "bare", "empty", "missing")]
+)
+"""Properties that an instance of any entity may have, and that the slice has only where they are named."""
+
+_OF_THE_FILE = SCHEMA_TERMS | IriSet(_OF_ANY_ENTITY | _IRREGULARITIES)
+_SEARCHABLE_STRING = re.compile(r"[\w ]+", re.ASCII)
+"""A string that a file spells as it is, so that a search of its bytes tells whether it may be there."""
+
+_FOCUS_NODE = frozenset([tree.Variable("this")])
+_Anchored = frozenset[tree.Variable]
 
 
-def tokens_of(query: str) -> list[str]:
-    return [token for token in _TOKEN.findall(query) if not token.startswith("#")]
+class _UnboundedError(Exception):
+    """The query can match any part of a file."""
 
 
-def of_query(query: str) -> Reach:
-    """
-    >>> reach = of_query("ASK { ?a a mim:axle ; mim:axle.wheels ?w . ?w a mim:wheel . ?b mim:brake.on ?w }")
-    >>> sorted(local_name(root) for root, _ in reach.roots)
+def is_schema_term(iri: str) -> bool:
+    return iri in MIM or iri.startswith(SCHEMAS)
+
+
+def is_term_of_the_slice(iri: str) -> bool:
+    """Whether a term is one that the store of the mapping may have, and an export of the ARM has not."""
+    return is_schema_term(iri) or iri in WORK or iri in _HINTS or iri in _IRREGULARITIES
+
+
+def of_query(query: tree.Query | None, given: _Anchored = frozenset()) -> Reach:
+    """The reach of a query whose `given` variables are bound beforehand. One without a tree reaches everything.
+
+    >>> query = tree_of("ASK { ?a a mim:axle ; mim:axle.wheels ?w . ?w a mim:wheel . ?b mim:brake.on ?w }")
+    >>> sorted(root.entity.partition("#")[2] for root in of_query(query).roots)
     ['axle', 'brake']
     """
-    tokens = tokens_of(query)
-    walker = _Walker(tokens)
-    return Reach(
-        frozenset((_entity(MIM[name[4:]]), text) for name, text in walker.walk() if name.startswith("mim:")),
-        frozenset(MIM[name.removeprefix("mim:")] for name in tokens if name.startswith("mim:")),
-    )
+    if query is None:
+        return EVERYTHING
+    walker = _Walker(given)
+    try:
+        walker.select(query.solutions)
+    except _UnboundedError:
+        return EVERYTHING
+    terms = (iri for iri in query.iris if is_schema_term(iri) or iri in _IRREGULARITIES)
+    return Reach(frozenset(walker.roots), frozenset(terms))
 
 
 def of_shapes(triples: Iterable[ox.Quad]) -> Reach:
-    reach = Reach()
-    for _, predicate, value, _ in triples:
-        if predicate.value in (SH.select, SG["if"]):
-            reach |= of_query(value.value)
-        elif value.value in MIM:
-            is_root = predicate.value in (SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf, SH.inversePath)
-            reach |= Reach(frozenset([(_entity(value.value), "")] if is_root else []), frozenset([value.value]))
-    return reach
+    """The reach of a graph of SHACL shapes, with that of the queries in it."""
+    triples = list(triples)
+    reaches = [of_query(tree_of(query.text), _FOCUS_NODE) for query in shape_queries.queries_in(triples)]
+    searched = _searched_terms(triples)
+    if not searched.isdisjoint(_OF_ANY_ENTITY | _IRREGULARITIES) or any(map(_is_unbounded, triples)):
+        return EVERYTHING
+    named = {triple.object.value for triple in triples if isinstance(triple.object, ox.NamedNode)}
+    terms = frozenset(iri for iri in named if is_schema_term(iri) or iri in _IRREGULARITIES)
+    roots = frozenset(Root(_entity_of(iri)) for iri in searched if is_schema_term(iri))
+    return reduce(or_, reaches, Reach(roots, terms))
 
 
-def _entity(term: str) -> str:
-    return MIM[local_name(term).partition(".")[0]]
+def _searched_terms(shapes: list[ox.Quad]) -> set[str]:
+    """The classes and properties that are looked for in the whole graph: targets, and all within an inverse path."""
+    searching = (SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf, SH.inversePath)
+    pending = [triple.object for triple in shapes if triple.predicate.value in searching]
+    # A shape that is also a class targets its instances (SHACL, 2.1.3.3).
+    pending += [triple.subject for triple in shapes if triple.predicate.value == RDF.type]
+    inside: dict[ox.BlankNode, list[ox.Quad]] = {}
+    for triple in shapes:
+        if isinstance(triple.subject, ox.BlankNode):
+            inside.setdefault(triple.subject, []).append(triple)
+    terms = set()
+    for term in pending:
+        if isinstance(term, ox.NamedNode):
+            terms.add(term.value)
+        elif isinstance(term, ox.BlankNode):
+            pending += (triple.object for triple in inside.pop(term, ()))
+    return terms
+
+
+def _is_unbounded(triple: ox.Quad) -> bool:
+    """A closed shape looks at every attribute, and a target node may be any instance."""
+    if triple.predicate.value == SH.targetNode:
+        return isinstance(triple.object, ox.NamedNode) and triple.object.value not in RULE
+    return triple.predicate.value == SH.closed
+
+
+def _entity_of(term: str) -> str:
+    """The entity that declares an attribute; an entity itself."""
+    namespace, _, name = term.partition("#")
+    return f"{namespace}#{name.partition('.')[0]}"
 
 
 class _Walker:
-    """Reads as much of SPARQL's grammar as the project's own queries use. They are known to be well-formed."""
+    """Collects the roots of one query, from left to right."""
 
-    def __init__(self, tokens: list[str]) -> None:
-        self._tokens = deque(tokens)
-        self._roots: list[tuple[str, str]] = []
+    def __init__(self, given: _Anchored) -> None:
+        self._given = given
+        self.roots: list[Root] = []
 
-    def walk(self) -> list[tuple[str, str]]:
-        if self._tokens[0] == "CONSTRUCT":
-            self._skip_past("}")
-        self._skip_past("{")
-        self._group({"$this"})
-        return self._roots
+    def select(self, select: tree.Select) -> _Anchored:
+        """Gives the anchored variables that it passes on. No outer variable reaches into a SELECT."""
+        anchored = self._group(select.where)
+        for expression in select.expressions():
+            self._expression(expression, anchored)
+        return anchored if select.projected is None else anchored.intersection(select.projected)
 
-    def _group(self, outer: set[str]) -> set[str]:
-        """Walk up to the closing brace, and give the variables that are then sure to be bound."""
-        bound, first_root, strings = set(outer), len(self._roots), []
-        while (token := self._tokens.popleft()) != "}":
-            match token:
-                case "{":
-                    branches = [self._group(bound)]
-                    while self._accept("UNION", "{"):
-                        branches.append(self._group(bound))
-                    bound = set.intersection(*branches)
-                case "SELECT":
-                    projection = self._skip_past("{")
-                    bound |= self._group({"$this"}) & set(projection)
-                    self._skip_past("}")
-                    break
-                case "OPTIONAL" | "MINUS" | "EXISTS":
-                    self._skip_past("{")
-                    self._group(bound)
-                case "(":
-                    self._expression(bound)
-                case "VALUES":
-                    self._skip_past("}")
-                case "FILTER" | "BIND" | "NOT" | ".":
-                    pass
-                case _:
-                    strings += self._properties(token, bound)
-        if strings:
-            self._roots[first_root:] = [(root, text or strings[0]) for root, text in self._roots[first_root:]]
-        return bound
+    def _group(self, group: tree.Group, joined: _Anchored = frozenset(), is_visible: bool = False) -> _Anchored:
+        """Gives the variables that the group itself anchors.
 
-    def _expression(self, bound: set[str]) -> None:
-        while (token := self._tokens.popleft()) != ")":
-            if token == "(":
-                self._expression(bound)
-            elif token == "{":
-                self._group(bound)
-            elif token == "AS":
-                bound.add(self._tokens[0])
+        `joined` are the anchored variables of the patterns that the group is joined with. They serve its triples, whose
+        other matches the join would drop. They do not serve an OPTIONAL or a MINUS inside it, which is evaluated
+        without them (SPARQL 1.1, 18.5), and serve its filters only if they are visible to those.
+        """
+        first_root = len(self.roots)
+        anchored = self._given
+        filtered = _anchored_by_filters(group)
+        for pattern in group.patterns:
+            usable = anchored | joined
+            match pattern:
+                case tree.Triple():
+                    self._triple(pattern, group, usable | filtered)
+                    anchored |= _ends_of(pattern)
+                case tree.Group():
+                    anchored |= self._group(pattern, usable)
+                case tree.Union(branches):
+                    anchored |= frozenset.intersection(*(self._group(branch, usable) for branch in branches))
+                case tree.Select():
+                    anchored |= self.select(pattern)
+                case tree.Optional(inner):
+                    self._group(inner, anchored, is_visible=True)
+                case tree.Minus(inner):
+                    self._group(inner, anchored)
+                case tree.Bind(expression, variable):
+                    self._expression(expression, anchored)
+                    anchored |= {variable} if expression in anchored else set()
+        for condition in tree.conditions_of(group):
+            self._expression(condition, anchored | joined if is_visible else anchored)
+        if string := _required_string(group):
+            self.roots[first_root:] = [Root(root.entity, root.string or string) for root in self.roots[first_root:]]
+        return anchored
 
-    def _properties(self, subject: str, bound: set[str]) -> list[str]:
-        """Walk the triples of one subject, and give the plain strings that a MIM attribute must have."""
-        strings = []
-        while True:
-            first_step = self._path()
-            values = [self._tokens.popleft()]
-            while self._accept(","):
-                values.append(self._tokens.popleft())
-            if subject not in bound:
-                self._roots += ((each, "") for each in (values if first_step == ["a"] else first_step))
-            if all(each.startswith("mim:") for each in first_step) and _PLAIN_STRING.fullmatch(values[0]):
-                strings.append(values[0][1:-1])
-            bound.update([subject, *values])
-            if not self._accept(";"):
-                return strings
+    def _expression(self, expression: tree.Expression, anchored: _Anchored) -> None:
+        for exists in tree.exists_in(expression):
+            self._group(exists.group, anchored, is_visible=True)
 
-    def _path(self, inverted: bool = False) -> list[str]:
-        """The terms that a path can start with."""
-        first = self._step(inverted)
-        while self._tokens[0] in ("/", "|"):
-            alternative = self._tokens.popleft() == "|"
-            step = self._step(inverted)
-            first += step if alternative else []
-        return first
+    def _triple(self, triple: tree.Triple, group: tree.Group, anchored: _Anchored) -> None:
+        is_anchored = triple.subject in anchored
+        if triple.predicate == TYPE:
+            if not (is_anchored and asks_type_of_value(triple, group)):
+                self._classes(possible_iris(triple.object, group), is_anchored)
+        elif isinstance(triple.predicate, tree.Variable):
+            properties = possible_iris(triple.predicate, group)
+            if IriSet(prefixes=properties.prefixes).overlaps(_OF_THE_FILE):
+                raise _UnboundedError
+            for iri in properties.iris:
+                self._path(tree.Iri(iri), is_anchored)
+        elif triple.predicate == tree.Iri(SG.derives) and isinstance(triple.object, tree.Iri):
+            self._path(triple.object, is_anchored)  # only an instance that has the attribute can derive it
+        elif not self._path(triple.predicate, is_anchored) and triple.object not in anchored:
+            raise _UnboundedError  # a path of no length matches every node
 
-    def _step(self, inverted: bool) -> list[str]:
-        inverted |= self._accept("^")
-        if self._accept("("):
-            terms = self._path(inverted)
-            self._skip_past(")")
-        else:
-            terms = [self._tokens.popleft()]
-            self._roots += [(terms[0], "")] if inverted else []
-        if self._tokens[0] in ("*", "+", "?"):
-            self._tokens.popleft()
-        return terms
+    def _classes(self, classes: IriSet, is_anchored: bool) -> None:
+        if IriSet(prefixes=classes.prefixes).overlaps(SCHEMA_TERMS):
+            raise _UnboundedError  # the slice states only the classes that are named
+        if not is_anchored:
+            self.roots += (Root(iri) for iri in classes.iris if is_schema_term(iri))
 
-    def _accept(self, *expected: str) -> bool:
-        if self._tokens[0] != expected[0]:
-            return False
-        self._skip_past(expected[-1])
-        return True
+    def _path(self, path: tree.Path, is_anchored: bool, is_inverse: bool = False) -> bool:
+        """Gives whether the end of the path is anchored."""
+        match path:
+            case tree.Iri(iri) if iri != RDF.type:
+                if is_inverse or not is_anchored:
+                    self._search(iri)
+                return True
+            case tree.Inverse(inner):
+                return self._path(inner, is_anchored, not is_inverse)
+            case tree.Sequence(steps):
+                for step in reversed(steps) if is_inverse else steps:
+                    is_anchored = self._path(step, is_anchored, is_inverse)
+                return is_anchored
+            case tree.Alternatives(paths):
+                ends = [self._path(alternative, is_anchored, is_inverse) for alternative in paths]
+                return all(ends)
+            case tree.Repetition(inner):
+                is_end_anchored = self._path(inner, is_anchored, is_inverse)
+                return is_end_anchored and (is_anchored or not path.may_be_empty)
+        raise _UnboundedError
 
-    def _skip_past(self, end: str) -> list[str]:
-        return list(iter(self._tokens.popleft, end))
+    def _search(self, iri: str) -> None:
+        """A property is looked for in the whole graph. One that queries construct needs no instance loaded."""
+        if is_schema_term(iri):
+            self.roots.append(Root(_entity_of(iri)))
+        elif iri in _OF_ANY_ENTITY or iri in _IRREGULARITIES:
+            raise _UnboundedError
+
+
+def _anchored_by_filters(group: tree.Group) -> _Anchored:
+    """The variables that a FILTER EXISTS demands to be in a constructed triple, and so in the slice."""
+    variables: set[tree.Variable] = set()
+    for condition in tree.conditions_of(group):
+        if isinstance(condition, tree.Exists):
+            for pattern in condition.group.patterns:
+                if isinstance(pattern, tree.Triple) and _is_constructed(pattern, condition.group):
+                    variables |= _ends_of(pattern)
+    return frozenset(variables)
+
+
+def _is_constructed(triple: tree.Triple, group: tree.Group) -> bool:
+    """Whether the pattern matches only triples that queries have made."""
+    is_single = isinstance(triple.predicate, tree.Variable | tree.Iri)
+    return is_single and not footprint_of([Occurrence(triple, group)]).overlaps(Footprint(_OF_THE_FILE, ANY_IRI))
+
+
+def _ends_of(triple: tree.Triple) -> set[tree.Variable]:
+    return {term for term in (triple.subject, triple.object) if isinstance(term, tree.Variable)}
+
+
+def _required_string(group: tree.Group) -> str:
+    """A string that some attribute must have for the group to match; empty if there is none."""
+    for pattern in group.patterns:
+        match pattern:
+            case tree.Triple(_, path, tree.Literal(text, is_plain_string=True)) if _ends_in_attribute(path):
+                if _SEARCHABLE_STRING.fullmatch(text):
+                    return text
+    return ""
+
+
+def _ends_in_attribute(path: tree.Variable | tree.Path) -> bool:
+    if isinstance(path, tree.Sequence):
+        return _ends_in_attribute(path.steps[-1])
+    return isinstance(path, tree.Iri) and is_schema_term(path.value)

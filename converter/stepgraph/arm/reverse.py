@@ -2,14 +2,13 @@
 
     N-*.ru      rewrite natural spellings into the ARM's own, in the order of their numbers
     lower.rq    work out what the others need
-    Entity.rq   make the records of an entity
+    Entity.rq   make the instances of an entity
     *.ttl       say how an object is told to be one that the file has
 
 The store has the file's ARM triples and the facts. An object that the file lacks is a `work:New`, and an object
 `work:gains` each property for which the facts have a value that the file lacks.
 """
 
-import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import groupby
@@ -17,46 +16,53 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import mapping
-from stepgraph.rdf import sparql
-from stepgraph.rdf.namespaces import MIM, PREFIXES
+from stepgraph.arm import constructions, mapping
+from stepgraph.rdf import lines
+from stepgraph.rdf.namespaces import MIM
+from stepgraph.sparql import running
+from stepgraph.sparql.footprint import Use
 
 
 def spellings() -> Iterator[list[str]]:
-    """The updates, in stages."""
-    for _, paths in groupby(_files("*.ru"), key=lambda path: path.name.partition("-")[0]):
+    """The updates that rewrite natural spellings, in stages."""
+    for _, paths in groupby(files_named("*.ru"), key=lambda path: path.name.partition("-")[0]):
         yield [path.read_text("utf-8") for path in paths]
 
 
 def respell(store: ox.Store, updates: list[str]) -> None:
     for update in updates:
-        store.update(update, prefixes=PREFIXES)
+        running.update(store, update)
 
 
 @cache
 def identities() -> list[ox.Quad]:
-    return [quad for path in _files("*.ttl") for quad in ox.parse(path=path)]
+    """The triples that say how an object of the facts is told to be one that the file has."""
+    return [triple for path in files_named("*.ttl") for triple in ox.parse(path=path)]
 
 
 @cache
 def entities_read() -> frozenset[str]:
-    """The store also needs the file's records of these."""
-    patterns = (path.read_text("utf-8").partition("\nWHERE")[2] for path in _files("*.rq"))
-    return frozenset(MIM[name] for each in patterns for name in re.findall(r" a mim:(\w+)", each))
+    """The entities that the queries look for, and whose instances the store must therefore have."""
+    queries = map(constructions.bundled, files_named("*.rq"))
+    return frozenset(name for query in queries for name in query.reads[Use.POSITIVE].classes.iris if name in MIM)
 
 
 def run(store: ox.Store) -> list[ox.Quad]:
-    made: list[ox.Quad] = []
-    for path in sorted(_files("*.rq"), key=lambda path: path.name[0].isupper()):
-        triples = sparql.run(store, path.read_text("utf-8"))
-        assert isinstance(triples, list)
-        quads = [ox.Quad(each.subject, each.predicate, each.object) for each in triples]
-        if path.name[0].isupper():
-            made += quads
-        else:
-            store.extend(quads)
-    return made
+    """The MIM triples for the facts in the store."""
+    paths = files_named("*.rq")
+    for path in paths:
+        if not _makes_instances(path):
+            store.extend(_construct(path, store))
+    return [triple for path in paths if _makes_instances(path) for triple in _construct(path, store)]
 
 
-def _files(pattern: str) -> list[Path]:
+def files_named(pattern: str) -> list[Path]:
     return sorted(mapping.FOLDER.glob(f"*/reverse/{pattern}"), key=lambda path: (path.name, path))
+
+
+def _makes_instances(path: Path) -> bool:
+    return path.name[0].isupper()
+
+
+def _construct(path: Path, store: ox.Store) -> list[ox.Quad]:
+    return lines.parsed(running.construct(store, constructions.bundled(path).text))

@@ -2,18 +2,20 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import pyoxigraph as ox
 
 from stepgraph.cli import terminal
 from stepgraph.errors import UsageError
-from stepgraph.rdf import formats, results, vocabulary
+from stepgraph.rdf import formats, vocabulary
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import DOCUMENT_PREFIXES, prefixed
-from stepgraph.rdf.sparql import Answer, Table
+from stepgraph.rdf.oxigraph import Term
 from stepgraph.rdf.terms import Section
 from stepgraph.rdf.text import printable
+from stepgraph.sparql import results
+from stepgraph.sparql.answers import Answer, Table
 
 
 class AnswerFormat(StrEnum):
@@ -23,12 +25,13 @@ class AnswerFormat(StrEnum):
 
     @classmethod
     def for_file(cls, path: Path | None) -> "AnswerFormat":
-        return {".csv": cls.CSV, ".json": cls.JSON, ".jsonld": cls.JSON}.get(
-            path.suffix.lower() if path else "", cls.TABLE
-        )
+        """The format that the extension of a file tells."""
+        by_suffix = {".csv": cls.CSV, ".json": cls.JSON, ".jsonld": cls.JSON}
+        return by_suffix.get(path.suffix.lower(), cls.TABLE) if path else cls.TABLE
 
 
 def write_answer(answer: Answer, format: AnswerFormat, stream: TextIO, base: str | None) -> None:
+    """A table shortens the IRIs that start with `base`."""
     if isinstance(answer, list):
         _write_graph(answer, format, stream)
     elif format is AnswerFormat.JSON:
@@ -57,14 +60,15 @@ def _write_table(table: Table, stream: TextIO, base: str | None) -> None:
     rows = [table.columns, *([printable(_short(term, base)) for term in row] for row in table.rows)]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
-    lines = (
-        "  ".join(text + " " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
-        for row in rows
-    )
-    terminal.show(([(line.rstrip(), "rule" if position == 0 else "")] for position, line in enumerate(lines)), stream)
+    lines = []
+    for row in rows:
+        cells = (text + " " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
+        is_header = row is table.columns
+        lines.append([("  ".join(cells).rstrip(), "rule" if is_header else "")])
+    terminal.show(lines, stream)
 
 
-def _short(term: Any, base: str | None) -> str:
+def _short(term: Term | None, base: str | None) -> str:
     if not isinstance(term, ox.NamedNode):
         return results.cell(term)
     return ":" + term.value.removeprefix(base) if base and term.value.startswith(base) else prefixed(term.value)

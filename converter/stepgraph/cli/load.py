@@ -1,43 +1,53 @@
 """stepgraph load"""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 
-from stepgraph.cli import batches, options, terminal
-from stepgraph.collection.tasks import Convert
+from stepgraph.cli import options, terminal
+from stepgraph.cli.pipelines import ReadingArguments, exit_if_any_failed
 from stepgraph.errors import UsageError
 from stepgraph.inputs import Level
-from stepgraph.rdf.formats import Format
+from stepgraph.stores.report import LoadReport
+
+_NAMED_FILES = 3
 
 
 @click.command(epilog=options.ABOUT_INPUTS)
-@options.inputs
+@options.optional_inputs
 @click.option("--store", type=options.PATH, metavar="DIR", help="The folder of the store. It is made if need be.")
 @click.option("--endpoint", metavar="URL", help="Another store's address for the SPARQL Graph Store Protocol.")
 @options.level
 @options.infer
 @options.reading
-def load(store: Path | None, endpoint: str | None, level: Level, infer: bool, **reading: Any) -> None:
-    """Add files to a persistent store, or send them to another, as one named graph each."""
-    from stepgraph.collection import loading, persistent
+def load(store: Path | None, endpoint: str | None, level: Level, infer: bool, arguments: ReadingArguments) -> None:
+    """Add files to a persistent store, or send them to another, as one named graph each.
+
+    If the mapping has changed, the other files of a persistent store are mapped again. That needs no INPUT.
+    """
+    from stepgraph.stores import persistent
 
     if (store is None) == (endpoint is None):
         raise UsageError("give either --store DIR or --endpoint URL")
-    task = Convert(Format.TURTLE, Level.named(level, infer), infer, with_supertypes=True)
-    batch = batches.batch_of(**reading)
-    batch.options = replace(batch.options, is_one_of_several=True)  # other files may join it later
+    level = Level.named(level, infer)
+    pipeline = arguments.pipeline(may_be_empty=store is not None and persistent.exists(store))
     if store:
-        with persistent.opened(store) as opened:
-            loaded = sum(1 for _ in batches.announced(loading.into_store(batch, task, opened), batch))
-            batches.show_link_findings(opened.relink(), batch)
-        terminal.tell(f"{loaded} loaded, {len(batch.names) - loaded - len(batch.failed)} unchanged")
+        _tell(persistent.load(store, pipeline, level, infer))
     elif endpoint is not None:
-        from stepgraph.collection.endpoint import Endpoint
+        from stepgraph.stores import remote
 
-        sent = sum(1 for _ in batches.announced(loading.to_endpoint(batch, task, Endpoint(endpoint)), batch))
-        batches.show_link_findings(batch.linked(), batch)
-        terminal.tell(f"{sent} sent")
-    batches.conclude(batch)
+        terminal.tell(f"{len(remote.send(pipeline, remote.RemoteStore(endpoint), level, infer))} sent")
+    exit_if_any_failed(pipeline)
+
+
+def _tell(report: LoadReport) -> None:
+    for module in report.dropped_modules:
+        terminal.tell(f"the module {module} was not named this time, so the store no longer has what it maps")
+    if report.mapped_again:
+        terminal.tell(f"the mapping has changed; other files of the store mapped again: {len(report.mapped_again)}")
+    if stale := report.stale:
+        names = ", ".join(stale[:_NAMED_FILES]) + (
+            f" and {len(stale) - _NAMED_FILES} more" if stale[_NAMED_FILES:] else ""
+        )
+        terminal.tell(f"not mapped again, because they or their schema are gone or have changed: {names}")
+    terminal.tell(f"{len(report.loaded)} loaded, {len(report.unchanged)} unchanged")

@@ -1,92 +1,93 @@
 """stepgraph query"""
 
 from pathlib import Path
-from typing import Any
 
 import click
-import pyoxigraph as ox
 
-from stepgraph.arm import questions
-from stepgraph.cli import batches, options, terminal
+from stepgraph.arm.questions import Question
+from stepgraph.cli import options, terminal
 from stepgraph.cli.answers import AnswerFormat, write_answer
-from stepgraph.collection import folder
-from stepgraph.collection.batch import Batch
-from stepgraph.collection.tasks import Convert
+from stepgraph.cli.pipelines import ReadingArguments, exit_if_any_failed
 from stepgraph.errors import UsageError
 from stepgraph.inputs import Level
 from stepgraph.mim.iris import base_of_file
-from stepgraph.rdf import sparql
-from stepgraph.rdf.formats import Format
-from stepgraph.rdf.store import load_text
-
-
-def _list_stored(context: click.Context, option: click.Parameter, asked: bool) -> None:
-    if asked:
-        width = max(map(len, questions.stored()))
-        for name, question in questions.stored().items():
-            print(f"{name:{width}}  {question.summary}")
-            for parameter, purpose in question.parameters.items():
-                print(f"{'':{width}}    --param {parameter}=...  {purpose}")
-        context.exit()
+from stepgraph.rdf.text import printable
+from stepgraph.sparql.answers import Answer, Table
 
 
 @click.command(epilog=options.ABOUT_INPUTS)
-@click.argument("query")
+@click.argument("query", metavar="QUERY", required=False)
 @options.optional_inputs
 @click.option("--store", type=options.PATH, metavar="DIR", help="Ask a store that `load` has made.")
 @options.output
 @options.choice("--format", AnswerFormat, "By default the extension of -o tells it, else table.")
 @click.option("--param", "-p", multiple=True, metavar="NAME=VALUE", help="A parameter of the query.")
 @click.option("--lang", metavar="TAG", help="Show names in this language where they have it.")
-@click.option(
-    "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_stored, help="List the stored queries."
-)
+@click.option("--list", "is_listing", is_flag=True, help="List the stored queries.")
 @options.level
 @options.infer
 @options.reading
 def query(
-    query: str,
+    query: str | None,
     store: Path | None,
     output: Path | None,
     format: AnswerFormat | None,
     param: tuple[str, ...],
     lang: str | None,
+    is_listing: bool,
     level: Level,
     infer: bool,
-    **reading: Any,
+    arguments: ReadingArguments,
 ) -> None:
     """Answer SPARQL, the query in a .rq file, or a stored query.
 
     The prefixes arm:, mim:, sg: and the usual ones need no declaration.
     """
-    question, parameters = questions.find(query), _parameters(param)
-    question.check_parameters(parameters)
-    batches.check_store_or_inputs(store, level, infer, reading)
-    batch, own_base = None, None
+    from stepgraph.stores import loading, persistent
+
+    if is_listing:
+        _list_stored_queries(store, arguments)
+        return
+    if query is None:
+        raise click.UsageError("Missing argument 'QUERY'.")
+    parameters = _parameters(param)
+
+    def show(question: Question, answer: Answer, inputs: list[str], base: str | None) -> None:
+        with terminal.output_to(output, [*inputs, query]) as stream:
+            write_answer(answer, format or AnswerFormat.for_file(output), stream, base)
+        if isinstance(answer, Table) and not answer.rows:
+            terminal.tell(f"Nothing to show. {question.if_empty}")
+
+    arguments.check_either_store_or_inputs(store, level, infer)
     if store:
-        with folder.reading(store) as graphs:
-            answer = question.answer(graphs, parameters, lang)
-    else:
-        batch = batches.batch_of(**reading)
-        graphs, own_base = _in_memory(batch, Convert(Format.TURTLE, Level.named(level, infer), infer, True))
-        answer = question.answer(graphs, parameters, lang)
-    with terminal.output_to(output, [*(batch.names if batch else ()), query]) as stream:
-        write_answer(answer, format or AnswerFormat.for_file(output), stream, own_base)
-    if isinstance(answer, sparql.Table) and not answer.rows:
-        terminal.tell(f"Nothing to show. {question.if_empty}")
-    if batch:
-        batches.conclude(batch)
+        with persistent.open_for_reading(store, arguments.modules) as reader:
+            terminal.tell_all(reader.notices)
+            question = reader.modules.questions.find(query)
+            answer = question.answer(reader.dataset()[0], parameters, lang)
+        show(question, answer, [], None)
+        return
+    question = arguments.modules.questions.find(query)
+    question.check_parameters(parameters)
+    pipeline = arguments.pipeline()
+    loaded = loading.into_temporary_store(pipeline, Level.named(level, infer), infer)
+    base = base_of_file(loaded.graphs[pipeline.names[0]]) if len(pipeline.names) == 1 else None
+    show(question, question.answer(loaded.dataset, parameters, lang), pipeline.names, base)
+    exit_if_any_failed(pipeline)
 
 
-def _in_memory(batch: Batch, task: Convert) -> tuple[ox.Store, str | None]:
-    """All files in one graph, and the base of their instances if there is just one."""
-    graphs = ox.Store()
-    outcomes = batches.announced(batch.run(task), batch)
-    only = list(outcomes) if len(batch.names) == 1 else None
-    for section in batch.sections(task, only or outcomes):
-        load_text(graphs, task.writer().joined([section]))
-    batches.show_link_findings(batch.linked(), batch)
-    return graphs, base_of_file(only[0].graph) if only else None
+def _list_stored_queries(store: Path | None, arguments: ReadingArguments) -> None:
+    from stepgraph.stores import persistent
+
+    modules = arguments.modules
+    if store:
+        with persistent.open_for_reading(store, modules) as reader:
+            modules = reader.modules
+    stored = modules.questions.stored
+    width = max(map(len, stored))
+    for name, question in stored.items():
+        print(printable(f"{name:{width}}  {question.summary}".rstrip()))
+        for parameter, purpose in question.parameters.items():
+            print(printable(f"{'':{width}}    --param {parameter}=...  {purpose}".rstrip()))
 
 
 def _parameters(pairs: tuple[str, ...]) -> dict[str, str]:

@@ -2,15 +2,13 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import click
 
 from stepgraph import files
-from stepgraph.cli import bar, batches, options, terminal
-from stepgraph.collection.tasks import Convert
+from stepgraph.cli import bar, options, terminal
+from stepgraph.cli.pipelines import ReadingArguments
 from stepgraph.inputs import Level
-from stepgraph.rdf.formats import Format
 
 
 @click.command(epilog=options.ABOUT_INPUTS)
@@ -42,23 +40,24 @@ def serve(
     max_rows: int,
     level: Level,
     infer: bool,
-    **reading: Any,
+    arguments: ReadingArguments,
 ) -> None:
     """Serve an explorer at / and a SPARQL endpoint at /sparql. Both only read."""
-    from stepgraph.web import dataset, server
+    from stepgraph.stores import persistent
+    from stepgraph.web import served_store, server
     from stepgraph.web.runner import Limits
 
-    batches.check_store_or_inputs(store, level, infer, reading)
+    arguments.check_either_store_or_inputs(store, level, infer)
     with ExitStack() as stack:
         listener = stack.enter_context(server.listening(host, port))
+        scratch = stack.enter_context(files.scratch_folder())
         if store:
-            data = stack.enter_context(dataset.of_store(store))
+            reader = stack.enter_context(persistent.open_for_reading(store, arguments.modules))
+            terminal.tell_all(reader.notices)
+            served = served_store.of_persistent_store(reader, scratch)
         else:
-            batch = batches.batch_of(**reading)
-            task = Convert(Format.TURTLE, Level.named(level, infer), infer, with_supertypes=True)
-            outcomes = batches.announced(batch.run(task), batch)
-            data = dataset.of_batch(batch, task, outcomes, stack.enter_context(files.scratch_folder()))
+            served = served_store.of_inputs(arguments.pipeline(), Level.named(level, infer), infer, scratch)
         bar.stop()
         address = server.address_of(listener)
         terminal.tell(f"the explorer is at {address}/ and the endpoint at {address}/sparql; Ctrl-C ends them")
-        server.run(listener, data, Limits(timeout, max_rows), [host, *allow_host])
+        server.run(listener, served, Limits(timeout, max_rows), [host, *allow_host])

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from stepgraph.cli import options, schemas, terminal
+from stepgraph.cli.pipelines import ModuleArguments
 from stepgraph.errors import UsageError
 from stepgraph.rdf import formats, vocabulary
 
@@ -16,17 +17,26 @@ from stepgraph.rdf import formats, vocabulary
     "--advice", is_flag=True, help="Add the shapes of warnings and infos, which other engines count as failures."
 )
 @options.compiling
+@options.modules
 def shapes(
-    output: Path | None, format: formats.Format | None, advice: bool, schema: str | None, library: Path | None
+    output: Path | None,
+    format: formats.Format | None,
+    advice: bool,
+    schema: str | None,
+    library: Path | None,
+    arguments: ModuleArguments,
 ) -> None:
     """Write the shapes of the modules, or those of a schema, as one file for any SHACL engine."""
     chosen = formats.choose(format, output)
     if schema and advice:
         raise UsageError("compiled shapes have no advice")
+    if schema and arguments.module:
+        raise UsageError("compiled shapes have no modules")
     if schema:
         turtle = _compiled(schema, library)
     else:
         turtle = vocabulary.as_one_file(vocabulary.SHAPES, *([vocabulary.ADVICE] if advice else []))
+        turtle += "".join(file.as_appendix() for file in arguments.modules.users_shapes)
     with terminal.output_to(output, filter(None, [schema])) as stream:
         stream.write(formats.converted(turtle, chosen))
 

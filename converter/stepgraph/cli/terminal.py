@@ -17,6 +17,7 @@ from stepgraph.rdf.text import printable
 from stepgraph.validation.formats import Line, finding_lines
 
 _SHOWN_FAULTS = 10
+_SHOWN_CONTEXT_CHARACTERS = 200
 
 VIOLATIONS = 1
 UNUSABLE = 2
@@ -43,6 +44,7 @@ def prepare_streams() -> None:
 
 @contextmanager
 def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[TextIO]:
+    """The stream for a command's data: standard output, or a file that is none of the inputs."""
     try:
         if path is None or str(path) == "-":
             if sys.stdout.isatty():
@@ -58,11 +60,12 @@ def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[TextIO]
 
 
 def discard_output() -> None:
-    """Python flushes once more on its way out, and would complain again."""
+    """Send standard output nowhere. Python flushes it once more on its way out, and would complain again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def show(lines: Iterable[Line], stream: TextIO) -> None:
+    """Write lines for people to read, in colour if the stream is a terminal."""
     if not stream.isatty():
         stream.writelines("".join(text for text, _ in line) + "\n" for line in lines)
         return
@@ -80,17 +83,22 @@ def tell(message: str) -> None:
     show([[(printable(message), "")]], sys.stderr)
 
 
-def show_findings(file: str, findings: list[Finding]) -> None:
-    """What the reader met, in brief: the first finding of each rule, and a count."""
-    show(finding_lines(file, findings, {}, shown=1), sys.stderr)
+def tell_all(messages: Iterable[str]) -> None:
+    for message in messages:
+        tell(message)
+
+
+def show_findings(file: str, findings: list[Finding], shown: int = 1) -> None:
+    """What the reader met, in brief: the first findings of each rule, and a count."""
+    show(finding_lines(file, findings, {}, shown=shown), sys.stderr)
 
 
 def show_error(error: StepgraphError) -> None:
     lines: list[Line] = [[("error", "violation"), (": " + printable(str(error)), "")]]
     faults = error.faults if isinstance(error, WritingError) else []
-    lines += [[("    " + printable(each), "")] for each in faults[:_SHOWN_FAULTS]]
+    lines += [[("    " + printable(fault), "")] for fault in faults[:_SHOWN_FAULTS]]
     if len(faults) > _SHOWN_FAULTS:
         lines.append([(f"    and {len(faults) - _SHOWN_FAULTS} more", "")])
     if error.context:
-        lines.append([("    " + printable(error.context.expandtabs(1)[:200]), "record")])
+        lines.append([("    " + printable(error.context.expandtabs(1)[:_SHOWN_CONTEXT_CHARACTERS]), "record")])
     show(lines, sys.stderr)

@@ -4,10 +4,12 @@ import hashlib
 from collections.abc import Iterable
 
 from stepgraph import files
+from stepgraph.arm.modules import ModuleSet
 from stepgraph.errors import FormatError, UsageError
 from stepgraph.express import catalog
+from stepgraph.inputs.options import Level, ReadOptions
 from stepgraph.inputs.rdf import RdfSource
-from stepgraph.inputs.source import Level, ReadOptions, Source
+from stepgraph.inputs.source import Source
 from stepgraph.inputs.step import StepSource
 from stepgraph.part21 import encoding as encodings
 from stepgraph.part21 import recognition
@@ -20,16 +22,21 @@ SUFFIXES = (*files.STEP_SUFFIXES, ".ttl", ".jsonld", ".nt", ".nq", ".trig")
 
 
 def prepare(
-    names: Iterable[str], base: str | None, schema: str | None, encoding: str | None
+    arguments: Iterable[str],
+    base: str | None,
+    schema: str | None,
+    encoding: str | None,
+    modules: ModuleSet,
+    may_be_empty: bool = False,
 ) -> tuple[list[str], ReadOptions]:
-    """The files that the names stand for, and how to read them. A wrong option fails here, and not for each file."""
-    found = files.expand(names, SUFFIXES)
-    if not found:
+    """The inputs that the arguments stand for, and how to read them. A wrong option fails here, not for each input."""
+    names = files.expand(arguments, SUFFIXES, skipped={module.path for module in modules.folders})
+    if not names and not may_be_empty:
         raise UsageError("no input is named")
-    options = ReadOptions(base, catalog.find(schema) if schema else None, encoding, is_one_of_several=len(found) > 1)
+    options = ReadOptions(base, catalog.find(schema) if schema else None, encoding, len(names) > 1, modules)
     options.base_for("")
     encodings.to_narrow(b"", "", encoding)
-    return found, options
+    return names, options
 
 
 def open_source(name: str, options: ReadOptions) -> Source:
@@ -37,7 +44,7 @@ def open_source(name: str, options: ReadOptions) -> Source:
 
 
 def source_of(data: bytes, name: str, options: ReadOptions) -> Source:
-    """The content tells what the input is."""
+    """Open an input that has been read. Its content tells what kind it is."""
     sha256 = hashlib.sha256(data).hexdigest()
     base = options.base_for(sha256)
     narrow, _ = encodings.to_narrow(data, name, options.encoding)

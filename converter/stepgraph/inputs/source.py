@@ -1,109 +1,102 @@
-"""What every kind of input offers."""
+"""What every kind of input can do."""
 
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from enum import StrEnum
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
 from stepgraph.arm import links
-from stepgraph.errors import UsageError
+from stepgraph.arm.modules import ModuleSet
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
+from stepgraph.inputs.options import Level
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.iris import file_iri
-from stepgraph.rdf import lines
+from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.lines import Lines
+from stepgraph.rdf.store import load
 from stepgraph.rdf.terms import Node, Section
 from stepgraph.rdf.writer import Writer
 
+Nodes = Iterable[Node | Callable[[Writer], Iterable[str]]]
+"""The content of a `Section`."""
 
-class Level(StrEnum):
-    ARM = "arm"
-    MIM = "mim"
-    ALL = "all"
 
-    @classmethod
-    def named(cls, name: str, infer: bool = False) -> "Level":
-        if name not in list(cls):
-            raise UsageError(f"unknown level {name!r}; the levels are {', '.join(cls)}")
-        if infer and name == cls.MIM:
-            raise UsageError("inference works on the ARM; ask for the level arm or all")
-        return cls(name)
+class Place(NamedTuple):
+    """Where a record is in its file."""
+
+    number: int
+    line: int
 
 
 @dataclass(frozen=True, slots=True)
-class ReadOptions:
-    base: str | None = None
-    schema: Dictionary | None = None
-    encoding: str | None = None
-    is_one_of_several: bool = False
+class MappedBatch:
+    """A part of an input that no link joins to another, after the mapping."""
 
-    def base_for(self, sha256: str) -> str:
-        """Several inputs under one base each get their checksum after it, so that their instances never collide."""
-        if self.base is None:
-            return f"urn:stepgraph:{sha256[:16]}:"
-        base = self.base
-        if self.is_one_of_several:
-            base += sha256[:16] + (":" if base.startswith("urn:") else "/")
-        try:
-            ox.NamedNode(base + "i1")
-        except ValueError as error:
-            raise UsageError(f"the base {self.base!r} is no absolute IRI: {error}") from None
-        return base
-
-
-@dataclass(frozen=True, slots=True)
-class Mapped:
     arm: Lines
     store: ox.Store
     """The ARM triples, and the MIM triples that the shapes can reach."""
 
 
 class Source(ABC):
-    schema: str | None = None
-    dictionary: Dictionary | None = None
-    """That of its MIM level."""
-    records: Instances | None = None
-    has_named_attributes = True
+    """One input, opened."""
 
-    def __init__(self, name: str, base: str) -> None:
+    schema: str | None = None
+    """The name of the schema that a STEP file is read by."""
+    dictionary: Dictionary | None = None
+    """The dictionary of its MIM level."""
+    instances: Instances | None = None
+    """Those of a STEP file."""
+    has_named_attributes = True
+    """False for a STEP file that no dictionary fits, whose attributes are only numbered."""
+
+    def __init__(self, name: str, base: str, modules: ModuleSet) -> None:
         self.name = name
         self.base = base
         self.iri = file_iri(base)
+        self.modules = modules
         self._contradictions: set[str] = set()
-        self._offered: list[ox.Quad] | None = None
+        self._summary_triples: list[ox.Quad] | None = None
 
     @property
     def findings(self) -> list[Finding]:
         """What reading has met so far."""
-        inferred = (Finding("owl.inconsistent", Severity.WARNING, each) for each in sorted(self._contradictions))
-        return [*self._reading_findings(), *inferred]
+        messages = sorted(self._contradictions)
+        return [*self._reading_findings(), *(Finding("owl.inconsistent", Severity.WARNING, text) for text in messages)]
 
     def store(self) -> ox.Store:
         """The ARM triples, and the MIM triples that the shapes can reach."""
-        pieces = self._mapped()
-        whole = next(pieces).store
-        for piece in pieces:
-            whole.extend(piece.store)
-        return whole
+        batches = self._summarised_batches()
+        store = next(batches).store
+        for batch in batches:
+            store.extend(batch.store)
+        return store
+
+    def arm_store(self) -> ox.Store:
+        """The triples that an export of the ARM level has, and no others."""
+        store = ox.Store()
+        load(store, self._file_nodes())
+        for batch in self._summarised_batches():
+            lines.add_to(store, batch.arm)
+        return store
 
     def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
         """The nodes are made as they are written. An export leaves out the MIM supertypes that a query needs."""
         return Section(self._nodes(level, infer, with_supertypes), self.iri, self._prefixes(level))
 
-    def offer(self) -> links.Offer:
-        if self._offered is None:
-            deque(self._mapped(), maxlen=0)
-        triples = self._offered or []
-        subjects = {each.subject.value for each in triples if isinstance(each.subject, ox.NamedNode)}
+    def link_summary(self) -> links.LinkSummary:
+        if self._summary_triples is None:
+            deque(self._summarised_batches(), maxlen=0)
+        triples = self._summary_triples or []
+        subjects = {triple.subject.value for triple in triples if isinstance(triple.subject, ox.NamedNode)}
         places = {subject: place for subject in sorted(subjects) if (place := self.place_of(subject))}
-        text = "".join(sorted(f"{each.triple} .\n" for each in triples))
-        return links.Offer(self.iri, links.path_of(self.name), text, places)
+        text = "".join(sorted(f"{line}\n" for line in lines.of(triples)))
+        return links.LinkSummary(self.iri, links.path_of(self.name), text, places)
 
     def check_whole(self, parse: bool = False) -> None:
         """Look for faults in the whole input: those that show without parsing each record, or all."""
@@ -113,50 +106,51 @@ class Source(ABC):
         """The JSON-LD terms that it needs besides the ontology's."""
         return {}
 
-    def place_of(self, node: str) -> tuple[int, int] | None:
-        """The number and the line of the record that an object comes from."""
+    def place_of(self, iri: str) -> Place | None:
+        """The place of the record that an object was made from."""
         return None
 
     def record_text(self, finding: Finding) -> str | None:
+        """The text of the record that a finding is about."""
         return None
 
-    def _nodes(
-        self, level: Level, infer: bool, with_supertypes: bool
-    ) -> Iterator[Node | Callable[[Writer], Iterable[str]]]:
-        yield from self._own_nodes()
+    def _nodes(self, level: Level, infer: bool, with_supertypes: bool) -> Nodes:
+        yield from self._file_nodes()
         if level is not Level.MIM:
-            for piece in self._mapped():
-                yield from nodes_of_lines(piece.arm + self._inferred(piece.arm) if infer else piece.arm)
+            for batch in self._summarised_batches():
+                yield from nodes_of_lines(batch.arm + self._inferred(batch.arm) if infer else batch.arm)
         if level is not Level.ARM:
             yield from self._mim_nodes(with_supertypes)
 
-    def _mapped(self) -> Iterator[Mapped]:
-        """No piece is kept, so that memory stays flat; what the input offers to others is noted on the way."""
-        offered = []
-        for piece in self._pieces():
-            offered += links.offered_triples(piece.store)
-            yield piece
-        self._offered = offered
+    def _summarised_batches(self) -> Iterator[MappedBatch]:
+        """No batch is kept, so that memory stays flat; what linking needs of them is noted on the way."""
+        summary_triples = []
+        for batch in self._mapped_batches():
+            summary_triples += links.summary_triples(batch.store)
+            yield batch
+        self._summary_triples = summary_triples
 
     def _prefixes(self, level: Level) -> dict[str, str]:
-        return {"": self.base}
+        return {"": self.base} | ({} if level is Level.MIM else self.modules.prefixes)
 
     def _inferred(self, arm: Lines) -> Lines:
         from stepgraph.rdf import inference  # owlrl and rdflib are slow to import
 
-        found = inference.consequences(lines.parsed(arm))
-        self._contradictions.update(found.contradictions)
-        return lines.of(found.triples)
+        ontology = [*self.modules.ontology.triples, *vocabulary.triples(vocabulary.ALIGNMENTS)]
+        consequences = inference.consequences(lines.parsed(arm), ontology)
+        self._contradictions.update(consequences.contradictions)
+        return lines.of(consequences.triples)
 
-    def _own_nodes(self) -> list[Node]:
+    def _file_nodes(self) -> list[Node]:
+        """What every level says of the input itself."""
         return []
 
     @abstractmethod
     def _reading_findings(self) -> list[Finding]: ...
 
     @abstractmethod
-    def _pieces(self) -> Iterator[Mapped]:
-        """At least one."""
+    def _mapped_batches(self) -> Iterator[MappedBatch]:
+        """The whole input, in one batch or more."""
 
     @abstractmethod
-    def _mim_nodes(self, with_supertypes: bool) -> Iterable[Node | Callable[[Writer], Iterable[str]]]: ...
+    def _mim_nodes(self, with_supertypes: bool) -> Nodes: ...

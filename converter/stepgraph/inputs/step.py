@@ -1,22 +1,22 @@
 """A STEP file as an input."""
 
 import hashlib
-import os
-import re
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 import pyoxigraph as ox
 
 from stepgraph import files, progress
-from stepgraph.arm import mapping
 from stepgraph.errors import FileError
 from stepgraph.findings import Finding
-from stepgraph.inputs.source import Level, Mapped, ReadOptions, Source
+from stepgraph.inputs.options import Level, ReadOptions
+from stepgraph.inputs.source import MappedBatch, Nodes, Place, Source
 from stepgraph.mim import header, schema
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.slices import Slice, whole_of
+from stepgraph.mim.iris import origin_number
+from stepgraph.mim.slices import EVERYTHING, Slice
 from stepgraph.mim.stencils import Renderer
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf.grouping import in_fixed_order
@@ -24,24 +24,22 @@ from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.namespaces import MIM, RDF
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
-from stepgraph.rdf.writer import Writer
 
 BATCH_SIZE = 2500
-"""So many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
+"""How many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
 _THREADS = 2
-
-_INSTANCE = re.compile(r"i([0-9]{1,18})(?:-.*)?")
 
 
 class StepSource(Source):
     def __init__(self, data: bytes, name: str, base: str, sha256: str, options: ReadOptions) -> None:
-        super().__init__(name, base)
+        super().__init__(name, base, options.modules)
         self._file = ExchangeFile(data, name, options.encoding)
         self._instances = Instances(self._file, schema.choose(self._file, options.schema), base)
         self.sha256 = sha256
-        self._data = None if os.path.isfile(name) and name != files.STANDARD_INPUT else data  # noqa: PTH113
+        self._data = None if files.is_regular_file(name) else data
         self.schema = self._instances.schema.name
-        self.records, self.dictionary = self._instances, self._instances.schema.dictionary
+        self.instances = self._instances
+        self.dictionary = self._instances.schema.dictionary
         self.has_named_attributes = self.dictionary is not None
 
     def content(self) -> bytes:
@@ -59,10 +57,10 @@ class StepSource(Source):
     def context(self, level: Level) -> Context:
         return {} if level is Level.ARM else context_of(self._instances)
 
-    def place_of(self, node: str) -> tuple[int, int] | None:
-        match = _INSTANCE.fullmatch(node, len(self.base)) if node.startswith(self.base) else None
-        row = self._file.index.table.row(int(match[1])) if match else None
-        return (int(match[1]), self._file.line(row)) if match and row is not None else None
+    def place_of(self, iri: str) -> Place | None:
+        number = origin_number(self.base, iri)
+        row = None if number is None else self._file.index.table.row(number)
+        return None if number is None or row is None else Place(number, self._file.line(row))
 
     def record_text(self, finding: Finding) -> str | None:
         row = None if finding.instance is None else self._file.index.table.row(finding.instance)
@@ -73,41 +71,43 @@ class StepSource(Source):
 
     def _prefixes(self, level: Level) -> dict[str, str]:
         namespace = self._instances.schema.namespace
-        own = {} if namespace is MIM or level is Level.ARM else {"own": str(namespace)}
-        return super()._prefixes(level) | own
+        if namespace is MIM or level is Level.ARM:
+            return super()._prefixes(level)
+        return super()._prefixes(level) | {"own": str(namespace)}
 
-    def _pieces(self) -> Iterator[Mapped]:
-        is_arm = self._instances.schema.is_arm
-        found = Slice(self._instances, whole_of(self._instances) if is_arm else mapping.whole_reach())
-        terms = found.terms()
+    def _mapped_batches(self) -> Iterator[MappedBatch]:
+        mapping, is_arm = self.modules.mapping, self._instances.schema.is_arm
 
-        def mapped(text: str) -> Mapped:
+        def map_batch(turtle: str) -> MappedBatch:
             store = ox.Store()
-            store.load(text, ox.RdfFormat.TURTLE, lenient=True)
-            return Mapped(mapping.lift(store) if is_arm else mapping.run(store, terms), store)
+            store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
+            return MappedBatch(mapping.lift(store) if is_arm else mapping.map(store), store)
 
-        batches = found.batches(BATCH_SIZE)
-        return _ahead(mapped, batches) if len(found) > BATCH_SIZE else map(mapped, batches)
+        file_slice = Slice(self._instances, EVERYTHING if is_arm else mapping.reach)
+        size = BATCH_SIZE if mapping.works_in_batches else sys.maxsize
+        if len(file_slice) <= size:
+            return map(map_batch, file_slice.batches(size))
+        mapping.prepare()
+        return _map_ahead(map_batch, file_slice.batches(size))
 
-    def _own_nodes(self) -> list[Node]:
+    def _file_nodes(self) -> list[Node]:
         return [in_fixed_order(header.summary(self._instances, self.sha256))]
 
-    def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node | Callable[[Writer], Iterable[str]]]:
+    def _mim_nodes(self, with_supertypes: bool) -> Nodes:
         self._file.check_references()
         yield from header.structure(self._instances)
-        yield lambda writer: progress.tracked(
-            Renderer(self._instances, writer, self._typed if with_supertypes else None), len(self._instances), "writing"
-        )
+        view = self._with_supertypes if with_supertypes else None
+        yield lambda writer: progress.tracked(Renderer(self._instances, writer, view), len(self._instances), "writing")
 
-    def _typed(self, node: Node, row: int) -> Node:
+    def _with_supertypes(self, node: Node, row: int) -> Node:
         return Node(node.subject, node.properties | {RDF.type: list(self._instances.layout(row).classes)})
 
 
-def _ahead(work: Callable[[str], Mapped], batches: Iterable[str]) -> Iterator[Mapped]:
+def _map_ahead(work: Callable[[str], MappedBatch], batches: Iterable[str]) -> Iterator[MappedBatch]:
     """Like `map`, but Oxigraph works on the next batches while the caller is busy with this one."""
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    waiting: deque[Future[Mapped]] = deque()
+    waiting: deque[Future[MappedBatch]] = deque()
     with ThreadPoolExecutor(_THREADS) as threads:
         for batch in batches:
             waiting.append(threads.submit(work, batch))

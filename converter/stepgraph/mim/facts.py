@@ -8,7 +8,7 @@ Besides its attributes and its supertypes, an instance has:
     sg:schema_rejects  each instance that it refers to against its schema
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from stepgraph.mim.layout import Layout
 from stepgraph.rdf.namespaces import RDF, SG
@@ -18,7 +18,7 @@ from stepgraph.rdf.terms import IRI, Node
 class SchemaFacts:
     """Only facts about the given terms are stated: nothing asks for the others."""
 
-    def __init__(self, terms: frozenset[str], is_guess: bool) -> None:
+    def __init__(self, terms: Container[str], is_guess: bool) -> None:
         self._terms = terms
         self._is_guess = is_guess
         self._common: dict[Layout, Node] = {}

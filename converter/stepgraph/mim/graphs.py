@@ -37,7 +37,7 @@ class MimGraph:
 
     def facts(self, reach: Reach) -> Iterator[Node]:
         layouts = self._layouts()
-        facts = SchemaFacts(reach.terms, is_guess=self.dictionary is None)
+        facts = SchemaFacts(reach, is_guess=self.dictionary is None)
         for iri, layout in layouts.items():
             node = self._nodes[iri]
             links = ((key, each) for key, values in node.properties.items() for each in values if isinstance(each, IRI))

@@ -58,6 +58,22 @@ def origin_number(base: str, iri: str) -> int | None:
     return int(match["number"]) if match else None
 
 
+def short_name(base: str, iri: str) -> str | None:
+    """An object as people name it, by the records that it was made from; None if it is no object of the base.
+
+    >>> [short_name("urn:a:", iri) for iri in ("urn:a:i12", "urn:a:i12-i34", "urn:a:i12-start", "urn:a:pump")]
+    ['#12', '#12 on #34', '#12-start', None]
+    """
+    match = _match_local_name(base, iri)
+    if match is None:
+        return None
+    name = f"#{int(match['number'])}"
+    for suffix in (match["suffix"] or "").split("-")[1:]:
+        item_number = instance_number("", suffix)
+        name += f"-{suffix}" if item_number is None else f" on #{item_number}"
+    return name
+
+
 def with_other_base(iri: str, old_base: str, new_base: str) -> IRI | None:
     """The IRI of the same object under another base, or None if it is no object of the old base."""
     return IRI(new_base + iri.removeprefix(old_base)) if _match_local_name(old_base, iri) else None

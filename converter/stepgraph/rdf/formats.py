@@ -32,7 +32,14 @@ SUFFIXES = {
     ".trig": Format.TRIG,
 }
 STEP_SUFFIXES = (".stp", ".step", ".p21")
-"""`export` takes these too."""
+"""The extensions that make `export` write STEP."""
+
+
+def is_step(name: str | None, path: PurePath | None) -> bool:
+    """Whether an export is to be a STEP file, by the format that is named, else by the extension."""
+    if name:
+        return name == "step"
+    return path is not None and path.suffix.lower() in STEP_SUFFIXES
 
 
 def choose(name: str | None, path: PurePath | None) -> Format:
@@ -51,6 +58,7 @@ def choose(name: str | None, path: PurePath | None) -> Format:
 
 
 def writer_for(format: Format, context: Callable[[], Context], prefixes: dict[str, str] = DATA_PREFIXES) -> Writer:
+    """`context` is called only for JSON-LD."""
     match format:
         case Format.TURTLE:
             return TurtleWriter(prefixes)
@@ -64,6 +72,7 @@ def writer_for(format: Format, context: Callable[[], Context], prefixes: dict[st
 
 
 def converted(turtle: str, format: Format) -> str:
+    """An ontology or a graph of shapes in another format. Turtle keeps its comments."""
     if format is Format.TURTLE:
         return turtle
     nodes = nodes_of(reading.parse(turtle, PROJECT, "", "b"))

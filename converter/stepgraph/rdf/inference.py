@@ -15,7 +15,7 @@ from owlrl.Namespaces import ERRNS
 
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import OWL, PREFIXES, RDF, RDFS, XSD
-from stepgraph.rdf.oxigraph import Statement, Term
+from stepgraph.rdf.oxigraph import Resource, Statement, Term
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
 
 _Triple = tuple[rdflib.term.Node, rdflib.term.Node, rdflib.term.Node]
@@ -84,7 +84,7 @@ def consequences(data: Iterable[ox.Quad], ontology: Iterable[Statement] | None =
 
     terms = {triple.subject for triple in ontology_triples}
     resources = _resources(data_triples) - terms
-    inferred = (ox.Quad(*map(oxigraph_term, triple)) for triple in set(graph) - stated if _is_legal_rdf(triple))
+    inferred = map(_as_quad, filter(_is_legal_rdf, set(graph) - stated))
     messages = sorted(map(str, graph.objects(None, ERRNS.error)))
     return Consequences(
         triples=[triple for triple in inferred if _is_informative(triple, resources)],
@@ -173,6 +173,13 @@ def _is_legal_rdf(triple: _Triple) -> bool:
     """Whether RDF can hold a triple. The rules also put literals in place of subjects, and anything as a predicate."""
     subject, predicate, _ = triple
     return not isinstance(subject, rdflib.Literal) and isinstance(predicate, rdflib.URIRef)
+
+
+def _as_quad(triple: _Triple) -> ox.Quad:
+    subject, predicate, value = map(oxigraph_term, triple)
+    assert isinstance(subject, Resource)
+    assert isinstance(predicate, ox.NamedNode)
+    return ox.Quad(subject, predicate, value)
 
 
 def _is_informative(triple: ox.Quad, resources: set[Term]) -> bool:

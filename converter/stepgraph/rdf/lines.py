@@ -4,12 +4,15 @@ from collections.abc import Iterable
 
 import pyoxigraph as ox
 
+from stepgraph.rdf.oxigraph import Statement
+
 Lines = list[str]
 """Each is `<subject> <predicate> <object> .`, with single spaces and no line break."""
 
 
-def of(triples: Iterable[ox.Triple | ox.Quad]) -> Lines:
-    return [f"{each.triple if isinstance(each, ox.Quad) else each} ." for each in triples]
+def of(triples: Iterable[Statement]) -> Lines:
+    """The line of each triple. The graph of a quad is left out."""
+    return [f"{triple.triple if isinstance(triple, ox.Quad) else triple} ." for triple in triples]
 
 
 def parsed(lines: Iterable[str]) -> list[ox.Quad]:
@@ -25,6 +28,6 @@ def add_to(store: ox.Store, lines: Lines) -> None:
 
 
 def without(lines: Iterable[str], *namespaces: object) -> Lines:
-    """Those whose predicate is in none of the namespaces."""
-    starts = tuple(f" <{each}" for each in namespaces)
+    """The lines whose predicate is in none of the namespaces."""
+    starts = tuple(f" <{namespace}" for namespace in namespaces)
     return [line for line in lines if not line.startswith(starts, line.index(" "))]

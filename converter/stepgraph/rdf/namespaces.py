@@ -6,7 +6,8 @@ from stepgraph.rdf.terms import IRI
 
 
 class Namespace:
-    """
+    """Makes the IRIs that start alike, by attribute or by index.
+
     >>> ARM.Project, "https://w3id.org/stepgraph/arm#id" in ARM
     ('https://w3id.org/stepgraph/arm#Project', True)
     """
@@ -37,6 +38,9 @@ RULE = Namespace(PROJECT + "rule#")
 SG = Namespace(PROJECT + "core#")
 WORK = Namespace(PROJECT + "work#")
 """What one mapping query tells another. It is never exported."""
+
+SCHEMAS = PROJECT + "schema/"
+"""The start of the namespace of each schema that is no STEP MIM."""
 
 RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
 RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
@@ -70,12 +74,20 @@ PREFIXES = DOCUMENT_PREFIXES | {
 
 
 def schema_namespace(schema: str) -> Namespace:
-    """For the records of a schema that is no STEP MIM."""
-    return Namespace(f"{PROJECT}schema/{schema}#")
+    """The namespace of the entities and attributes of a schema that is no STEP MIM."""
+    return Namespace(f"{SCHEMAS}{schema}#")
 
 
 def local_name(iri: str) -> str:
-    return iri.rpartition("#")[2]
+    """The part of an IRI after its namespace.
+
+    >>> [local_name(iri) for iri in (ARM.Project, "https://example.org/rules/Group", "urn:x:Group")]
+    ['Project', 'Group', 'Group']
+    """
+    for separator in "#/:":
+        if separator in iri:
+            return iri.rpartition(separator)[2]
+    return iri
 
 
 @lru_cache(maxsize=4096)
@@ -85,5 +97,7 @@ def prefixed(iri: str) -> str:
     >>> prefixed(ARM.Project), prefixed("urn:a")
     ('arm:Project', 'urn:a')
     """
-    found = (f"{prefix}:{iri.removeprefix(start)}" for prefix, start in PREFIXES.items() if iri.startswith(start))
-    return next(found, iri)
+    for prefix, namespace in PREFIXES.items():
+        if iri.startswith(namespace):
+            return f"{prefix}:{iri.removeprefix(namespace)}"
+    return iri

@@ -1,13 +1,15 @@
-"""Getting triples into Oxigraph, and from there into rdflib."""
+"""Getting triples into Oxigraph, looking them up there, and getting them from there into rdflib."""
 
 import io
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import pyoxigraph as ox
 
+from stepgraph.errors import QueryError
 from stepgraph.rdf.grouping import usual_case
 from stepgraph.rdf.namespaces import DATA_PREFIXES, PREFIXES, RDF, XSD
+from stepgraph.rdf.oxigraph import Resource, Statement, Term, Value
 from stepgraph.rdf.terms import Node, Section
 from stepgraph.rdf.turtle import TurtleWriter
 
@@ -16,17 +18,13 @@ if TYPE_CHECKING:
 
 
 def load(store: ox.Store, nodes: Iterable[Node]) -> None:
-    load_sections(store, [Section(nodes)])
+    load_section(store, Section(nodes))
 
 
-def load_sections(store: ox.Store, sections: Iterable[Section]) -> None:
+def load_section(store: ox.Store, section: Section) -> None:
     """Oxigraph parses Turtle faster than it takes triples one by one."""
-    for section in sections:
-        load_text(store, TurtleWriter(DATA_PREFIXES).document([section]))
-
-
-def load_text(store: ox.Store, turtle: Iterable[str]) -> None:
-    store.bulk_load(TextStream(turtle), ox.RdfFormat.TURTLE, lenient=True)  # type: ignore[arg-type]
+    turtle = TextStream(TurtleWriter(DATA_PREFIXES).document([section]))
+    store.bulk_load(turtle, ox.RdfFormat.TURTLE, lenient=True)  # type: ignore[arg-type]
 
 
 class TextStream(io.RawIOBase):
@@ -42,50 +40,60 @@ class TextStream(io.RawIOBase):
         return data or self._rest.read(size)
 
 
-def objects(store: ox.Store, subject: Any, predicate: str) -> list[Any]:
-    return [quad.object for quad in store.quads_for_pattern(subject, ox.NamedNode(predicate), None)]
+def objects(store: ox.Store, subject: Term, predicate: str) -> list[Value]:
+    """The distinct values of a property, in any graph. A literal has none."""
+    if not isinstance(subject, Resource):
+        return []
+    quads = store.quads_for_pattern(subject, ox.NamedNode(predicate), None)
+    return cast("list[Value]", list(dict.fromkeys(quad.object for quad in quads)))
 
 
-def members(store: ox.Store, head: Any) -> list[Any]:
-    """Those of a well-formed collection."""
-    found = []
+def subjects(store: ox.Store, predicate: str | None, value: Value | None = None) -> list[Resource]:
+    """The distinct subjects of the triples with this predicate and value. None stands for any."""
+    quads = store.quads_for_pattern(None, None if predicate is None else ox.NamedNode(predicate), value)
+    return cast("list[Resource]", list(dict.fromkeys(quad.subject for quad in quads)))
+
+
+def members(store: ox.Store, head: Value) -> list[Value]:
+    """The members of a well-formed collection."""
+    values = []
     while first := objects(store, head, RDF.first):
-        found += first
+        values += first
         [head] = objects(store, head, RDF.rest)
-    return found
+    return values
 
 
-def with_blank_nodes(triples: Iterable[Any], store: ox.Store) -> list[Any]:
+def with_blank_nodes(triples: Iterable[ox.Triple], store: ox.Store) -> list[ox.Triple]:
     """The triples, and those of the blank nodes that they lead to."""
-    whole, seen = list(triples), set()
-    for each in whole:
-        if isinstance(each.object, ox.BlankNode) and each.object not in seen:
-            seen.add(each.object)
-            whole += (quad.triple for quad in store.quads_for_pattern(each.object, None, None))
-    return whole
+    closure = list(triples)
+    seen = set()
+    for triple in closure:
+        if isinstance(triple.object, ox.BlankNode) and triple.object not in seen:
+            seen.add(triple.object)
+            closure += dict.fromkeys(quad.triple for quad in store.quads_for_pattern(triple.object, None, None))
+    return closure
 
 
 def triples_of(sections: Iterable[Section]) -> Iterable[ox.Quad]:
-    return ox.parse(_turtle(sections), ox.RdfFormat.TURTLE, rename_blank_nodes=True)
+    turtle = "".join(TurtleWriter(DATA_PREFIXES).document(sections))
+    return ox.parse(turtle, ox.RdfFormat.TURTLE, rename_blank_nodes=True)
 
 
-def _turtle(sections: Iterable[Section]) -> str:
-    return "".join(TurtleWriter(DATA_PREFIXES).document(sections))
-
-
-def rdflib_term(term: Any) -> "rdflib.term.Identifier":
+def rdflib_term(term: Term) -> "rdflib.term.Identifier":
     import rdflib
 
     if isinstance(term, ox.NamedNode):
         return rdflib.URIRef(term.value)
     if isinstance(term, ox.BlankNode):
         return rdflib.BNode(term.value)
+    if isinstance(term, ox.Triple):
+        raise QueryError("the answer has a triple term (RDF 1.2), which rdflib cannot hold")
     if term.language:
         return rdflib.Literal(term.value, lang=usual_case(term.language))
     return rdflib.Literal(term.value, datatype=None if term.datatype.value == XSD.string else term.datatype.value)
 
 
-def rdflib_graph(triples: Iterable[ox.Triple | ox.Quad]) -> "rdflib.Graph":
+def rdflib_graph(triples: Iterable[Statement]) -> "rdflib.Graph":
     import rdflib
 
     graph = rdflib.Graph(bind_namespaces="core")
@@ -96,7 +104,7 @@ def rdflib_graph(triples: Iterable[ox.Triple | ox.Quad]) -> "rdflib.Graph":
     return graph
 
 
-def oxigraph_term(term: "rdflib.term.Node") -> Any:
+def oxigraph_term(term: "rdflib.term.Node") -> Value:
     import rdflib
 
     if isinstance(term, rdflib.Literal):

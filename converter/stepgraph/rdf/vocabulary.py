@@ -9,8 +9,7 @@ from pathlib import Path
 import pyoxigraph as ox
 
 from stepgraph.rdf.jsonld import Context
-from stepgraph.rdf.namespaces import ARM, RDFS, SG
-from stepgraph.rdf.sparql import select
+from stepgraph.rdf.ontology import Ontology
 
 ONTOLOGY = Path(str(resources.files("stepgraph.ontology")))
 ALIGNMENTS = ONTOLOGY / "alignments"
@@ -21,16 +20,16 @@ _PREFIX = re.compile(r"^@prefix .*\n", re.MULTILINE)
 
 
 def turtle_files(*folders: Path) -> list[Path]:
-    """The header, in core.ttl, comes first."""
+    """The files of each folder by name, but for core.ttl, which has the header and comes first."""
     return [
         path
         for folder in folders
-        for path in sorted(folder.glob("*.ttl"), key=lambda each: (each.stem != "core", each.stem))
+        for path in sorted(folder.glob("*.ttl"), key=lambda path: (path.stem != "core", path.stem))
     ]
 
 
 def as_one_file(*folders: Path) -> str:
-    """The sources joined as they are written, comments included. They name no blank node, and agree on prefixes."""
+    """The files joined as they are written, comments included. They name no blank node, and agree on prefixes."""
     texts = [path.read_text("utf-8") for path in turtle_files(*folders)]
     prefixes = dict.fromkeys(line for text in texts for line in _PREFIX.findall(text))
     bodies = (re.sub(r"\n{3,}", "\n\n", _PREFIX.sub("", text)).strip() for text in texts)
@@ -43,25 +42,19 @@ def triples(*folders: Path) -> tuple[ox.Quad, ...]:
 
 
 @cache
+def bundled_ontology() -> Ontology:
+    return Ontology(triples(ONTOLOGY))
+
+
 def terms() -> frozenset[str]:
-    """Every IRI that the ontology defines."""
-    subjects = (triple.subject for triple in triples(ONTOLOGY))
-    named = (subject.value for subject in subjects if isinstance(subject, ox.NamedNode))
-    return frozenset(iri for iri in named if iri in ARM or iri in SG)
+    return bundled_ontology().terms
 
 
-@cache
 def supertypes() -> dict[str, tuple[str, ...]]:
-    """The classes above each class. Selects are unions, and so are not among them."""
-    store = ox.Store()
-    store.extend(each for each in triples(ONTOLOGY) if each.predicate.value == RDFS.subClassOf)
-    query = "SELECT DISTINCT ?class ?above { ?class rdfs:subClassOf+ ?above FILTER(isIRI(?class) && isIRI(?above)) }"
-    found: dict[str, tuple[str, ...]] = {}
-    for below, above in select(store, query):
-        found[below.value] = (*found.get(below.value, ()), above.value)
-    return found
+    return bundled_ontology().supertypes
 
 
 def context() -> Context:
+    """The JSON-LD context of the bundled ontology."""
     document: dict[str, Context] = json.loads((ONTOLOGY / "context.jsonld").read_bytes())
     return document["@context"]

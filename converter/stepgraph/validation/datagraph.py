@@ -1,10 +1,11 @@
 """The store as pySHACL sees it."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import pyoxigraph as ox
 import rdflib
 from pyshacl.graph_abstraction import OxigraphDataGraph
+from rdflib.term import Node
 
 
 class ReadOnlyGraph(OxigraphDataGraph):
@@ -16,11 +17,11 @@ class ReadOnlyGraph(OxigraphDataGraph):
 
     def __init__(self, store: ox.Store) -> None:
         super().__init__(store)
-        self._values: dict[tuple[Any, Any], list[Any]] = {}
+        self._values: dict[tuple[Node, Node], list[Node]] = {}
 
-    def objects(self, subject: Any, predicate: Any, unique: bool = False) -> Any:  # type: ignore[override]
+    def objects(self, subject: Node, predicate: Node, unique: bool = False) -> Iterator[Node]:  # type: ignore[override]
         if isinstance(subject, rdflib.Literal):
             return iter(())
         if (values := self._values.get((subject, predicate))) is None:
-            values = self._values[subject, predicate] = list(super().objects(subject, predicate))
+            values = self._values[subject, predicate] = list(super().objects(subject, predicate))  # type: ignore[arg-type]
         return iter(values)

@@ -3,26 +3,26 @@
 That is done here and not with {?value} in the shape, because pySHACL takes backslashes in a value for escapes.
 """
 
-import re
-from typing import Any
-
 import pyoxigraph as ox
 
 from stepgraph.inputs import Source
-from stepgraph.rdf import vocabulary
+from stepgraph.mim.iris import instance_number
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, SH, XSD, local_name, prefixed
-from stepgraph.rdf.results import cell
+from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.rdf.store import objects
+from stepgraph.sparql.results import cell
 from stepgraph.validation.shacl import Result
 
 _MAX_VALUES = 4
-_MAX_TEXT = 80
-_NAMES = (ARM.name, RDFS.label, ARM.id, SG.when)
-_COUNTS = (SH.MinCountConstraintComponent, SH.MaxCountConstraintComponent)
+_MAX_CHARACTERS = 80
+_NAMING_PROPERTIES = (ARM.name, RDFS.label, ARM.id, SG.when)
+_COUNTING_COMPONENTS = (SH.MinCountConstraintComponent, SH.MaxCountConstraintComponent)
 
 
 class Describer:
+    """Puts the results on one input into words."""
+
     def __init__(self, source: Source, store: ox.Store) -> None:
         self._source = source
         self._store = store
@@ -30,43 +30,53 @@ class Describer:
     def message(self, results: list[Result]) -> str:
         """One message for the results of one rule on one instance."""
         first = results[0]
-        values = [each.value for each in results if each.value not in (None, each.focus)]
-        if counted := next((each for each in results if each.component in _COUNTS and each.path), None):
-            values = self._values(counted.focus, counted.path.value)
-            if not values:
-                return f"{first.message}; found none"
+        values = [result.value for result in results if result.value is not None and result.value != result.focus]
+        for result in results:
+            if result.component in _COUNTING_COMPONENTS and result.path:
+                values = self._values(result.focus, result.path.value)
+                if not values:
+                    return f"{first.message}; found none"
+                break
         if not values:
             return first.message
-        distinct = list({self._source.place_of(each.value) or each: each for each in values}.values())
-        shown = [self.describe(each) for each in distinct[:_MAX_VALUES]]
-        more = len(distinct) - len(shown)
         joint = ":" if first.component == SH.SPARQLConstraintComponent else "; found"
-        return f"{first.message}{joint} {', '.join(shown)}" + (f" and {more} more" if more else "")
+        return f"{first.message}{joint} {self._listed(values)}"
 
-    def describe(self, term: Any) -> str:
-        """#20 (Language 'eng')"""
+    def describe(self, term: Value) -> str:
+        """A value for people to read, such as `#20 (Language 'eng')`."""
         if isinstance(term, ox.Literal):
-            return _literal(term)
-        place = self._source.place_of(term.value)
-        if not place and (dangling := re.fullmatch(re.escape(self._source.base) + r"i([0-9]+)", term.value)):
-            place = int(dangling[1]), 0
-        name = f"#{place[0]}" if place else "a blank node" if isinstance(term, ox.BlankNode) else prefixed(term.value)
-        label = next((value for each in _NAMES for value in self._values(term, each) if value.value), None)
-        details = [self._kind(term), f"'{_cut(label.value)}'" if label else ""]
-        return f"{name} ({' '.join(filter(None, details))})" if any(details) else name
+            return _described_literal(term)
+        labels = (value.value for name in _NAMING_PROPERTIES for value in self._values(term, name))
+        label = next(filter(None, labels), None)
+        details = " ".join(filter(None, [self._classes_of(term), label and f"'{_shortened(label)}'"]))
+        return f"{self._name_of(term)} ({details})" if details else self._name_of(term)
 
-    def _kind(self, term: Any) -> str:
-        classes = [each.value for each in self._values(term, RDF.type)]
-        inherited = {above for each in classes for above in vocabulary.supertypes().get(each, ())}
-        own = [each for each in classes if each in ARM and each not in inherited]
-        return ", ".join(map(local_name, own or [each.value for each in self._values(term, SG.entity)] or classes))
+    def _listed(self, values: list[Value]) -> str:
+        """Objects that were made from one record count once."""
+        distinct = list({self._source.place_of(value.value) or value: value for value in values}.values())
+        text = ", ".join(map(self.describe, distinct[:_MAX_VALUES]))
+        return f"{text} and {len(distinct) - _MAX_VALUES} more" if len(distinct) > _MAX_VALUES else text
 
-    def _values(self, subject: Any, predicate: str) -> list[Any]:
-        return sorted(objects(self._store, subject, predicate), key=lambda each: natural(str(each)))
+    def _name_of(self, node: Resource) -> str:
+        if isinstance(node, ox.BlankNode):
+            return "a blank node"
+        place = self._source.place_of(node.value)
+        number = place.number if place else instance_number(self._source.base, node.value)  # a dangling reference
+        return prefixed(node.value) if number is None else f"#{number}"
+
+    def _classes_of(self, node: Resource) -> str:
+        """Its most specific classes of the ARM, else its entities, else any class that it has."""
+        stated = [name.value for name in self._values(node, RDF.type)]
+        of_the_arm = [name for name in self._source.modules.ontology.most_specific(stated) if name in ARM]
+        entities = [name.value for name in self._values(node, SG.entity)]
+        return ", ".join(map(local_name, of_the_arm or entities or stated))
+
+    def _values(self, subject: Value, predicate: str) -> list[Value]:
+        return sorted(objects(self._store, subject, predicate), key=lambda value: natural(str(value)))
 
 
-def _literal(term: ox.Literal) -> str:
-    text = _cut(cell(term))
+def _described_literal(term: ox.Literal) -> str:
+    text = _shortened(cell(term))
     if term.language:
         return f"'{text}'@{term.language}"
     if term.datatype.value == XSD.integer:
@@ -74,5 +84,5 @@ def _literal(term: ox.Literal) -> str:
     return f"'{text}'" if term.datatype.value == XSD.string else f"{text} ({prefixed(term.datatype.value)})"
 
 
-def _cut(text: str) -> str:
-    return text if len(text) <= _MAX_TEXT else text[:_MAX_TEXT] + "..."
+def _shortened(text: str) -> str:
+    return text if len(text) <= _MAX_CHARACTERS else text[:_MAX_CHARACTERS] + "..."

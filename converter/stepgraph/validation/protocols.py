@@ -1,7 +1,6 @@
 """Checks an input against every rule of its schema, by the evaluator or by compiled shapes."""
 
 import tomllib
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -14,52 +13,58 @@ from stepgraph.express.typed.specification import Specification
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Level, Source
 from stepgraph.mim.instances import Instances
+from stepgraph.mim.iris import instance_iri
 from stepgraph.mim.layout import Layout
 from stepgraph.rdf.namespaces import SH
-from stepgraph.rdf.store import load_sections
+from stepgraph.rdf.store import load_section
+from stepgraph.sparql.rewriting import on_one_line
 from stepgraph.validation import results, shacl
 from stepgraph.validation.report import EVERY_RULE, Unchecked
+from stepgraph.validation.results import Verdict
 from stepgraph.validation.settings import Engine, Settings
 
 DEFECTS = Path(__file__).with_name("defects.toml")
 
 
-def check(source: Source, settings: Settings) -> tuple[results.Found, list[Unchecked]]:
+def check(source: Source, settings: Settings) -> Verdict:
     if source.dictionary is None:
-        return {}, [Unchecked(EVERY_RULE, "the graph has no MIM level, or names no schema; --schema gives one")]
+        reason = "the graph has no MIM level, or names no schema; --schema gives one"
+        return Verdict({}, [Unchecked(EVERY_RULE, reason)])
     dictionary = source.dictionary if settings.structure_only else copies.with_rules(source.dictionary)
-    if source.records and settings.engine is Engine.EXPRESS:
-        found, unchecked = _evaluated(source, source.records, dictionary, settings)
+    if source.instances and settings.engine is Engine.EXPRESS:
+        findings, unchecked = _check_with_evaluator(source, source.instances, dictionary, settings)
     else:
-        store, shapes = ox.Store(), _compiled(dictionary)
-        load_sections(store, [source.section(Level.MIM, with_supertypes=True)])
-        found = results.from_shapes(source, store, shacl.check(store, shapes, screened_above=0))
-        unchecked = shacl.unchecked(store, shapes)
-    if source.records:
-        _report_unrelated_parts(source.records)
+        findings, unchecked = _check_with_shapes(source, dictionary)
+    if source.instances:
+        _report_unrelated_parts(source.instances)
     if dictionary.bodies is None:
         reason = "only the structure was checked: " + copies.how_to_get(dictionary.name)
         unchecked = [Unchecked(EVERY_RULE, reason), *unchecked]
-    defects = _defects(dictionary, source.records)
-    return {_excused(each, defects): own for each, own in found.items()}, unchecked
+    defects = _defects(dictionary, source.instances)
+    return Verdict({_excused(finding, defects): behind for finding, behind in findings.items()}, unchecked)
 
 
-def _evaluated(
-    source: Source, records: Instances, dictionary: Dictionary, settings: Settings
-) -> tuple[results.Found, list[Unchecked]]:
+def _check_with_shapes(source: Source, dictionary: Dictionary) -> Verdict:
+    store, shapes = ox.Store(), _compiled(dictionary)
+    load_section(store, source.section(Level.MIM, with_supertypes=True))
+    findings = results.from_shapes(source, store, shacl.check(store, shapes, screened_above=0))
+    return Verdict(findings, shacl.unchecked(store, shapes))
+
+
+def _check_with_evaluator(source: Source, instances: Instances, dictionary: Dictionary, settings: Settings) -> Verdict:
     from stepgraph.evaluator.engine import evaluate
 
-    def findings() -> Iterator[Finding]:
-        for rule, number, message in verdict.breaches.values():
-            node = None if number is None else f"{source.base}i{number}"
-            instance, line = (node and source.place_of(node)) or (None, None)
-            yield Finding(rule, Severity.VIOLATION, message, instance, line, node)
+    evaluation = evaluate(_specification(dictionary), instances, settings.wants)
+    findings: results.Findings = {}
+    for rule, number, message in evaluation.breaches.values():
+        node = None if number is None else instance_iri(source.base, number)
+        place = source.place_of(node) if node else None
+        instance, line = place or (None, None)
+        findings[Finding(rule, Severity.VIOLATION, message, instance, line, node)] = []
+    return Verdict(findings, [Unchecked(rule, reason) for rule, reason in sorted(evaluation.unchecked.items())])
 
-    verdict = evaluate(_specification(dictionary), records, settings.wants)
-    return {each: [] for each in findings()}, [Unchecked(*each) for each in sorted(verdict.unchecked.items())]
 
-
-def _report_unrelated_parts(records: Instances) -> None:
+def _report_unrelated_parts(instances: Instances) -> None:
     """ISO 10303-11, annex B: the entities of an instance are joined by the supertypes that they share."""
 
     def falls_apart(layout: Layout) -> bool:
@@ -70,8 +75,8 @@ def _report_unrelated_parts(records: Instances) -> None:
         return bool(others)
 
     message = "no supertype or subtype joins the entities of this complex record"
-    for row in records.rows_where(falls_apart):
-        records.file.report("part21.unrelated-parts", Severity.VIOLATION, message, row)
+    for row in instances.rows_where(falls_apart):
+        instances.file.report("part21.unrelated-parts", Severity.VIOLATION, message, row)
 
 
 def _excused(finding: Finding, defects: dict[str, str]) -> Finding:
@@ -81,10 +86,10 @@ def _excused(finding: Finding, defects: dict[str, str]) -> Finding:
     return replace(finding, severity=Severity.WARNING, message=message)
 
 
-def _defects(dictionary: Dictionary, records: Instances | None) -> dict[str, str]:
+def _defects(dictionary: Dictionary, instances: Instances | None) -> dict[str, str]:
     """The rules that are excused in this input, each with the reason."""
     name = catalog.name_for(dictionary)
-    present = {each for layout in (records.layouts if records else ()) for each in layout.entities}
+    present = {each for layout in (instances.layouts if instances else ()) for each in layout.entities}
     return {
         rule: defect["reason"]
         for rule, defect in tomllib.loads(DEFECTS.read_text("utf-8")).items()
@@ -105,7 +110,7 @@ def _compiled(dictionary: Dictionary) -> shacl.Shapes:
 
 
 def _on_one_line(triple: ox.Quad) -> ox.Quad:
-    """pySHACL searches a query from each of its lines to its end."""
+    """The triple with its query on one line: pySHACL searches a query from each of its lines to its end."""
     if triple.predicate.value != SH.select or not isinstance(triple.object, ox.Literal):
         return triple
-    return ox.Quad(triple.subject, triple.predicate, ox.Literal(triple.object.value.replace("\n", " ")))
+    return ox.Quad(triple.subject, triple.predicate, ox.Literal(on_one_line(triple.object.value)))

@@ -4,192 +4,157 @@ pySHACL takes a millisecond for each node and shape. The screen clears the nodes
 at a time, and pySHACL judges the rest. It never gives a verdict: whatever it does not understand, it leaves to pySHACL.
 """
 
-import re
-from collections import defaultdict
+import math
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache
 from operator import ge, gt, le, lt
-from typing import Any
 
 import pyoxigraph as ox
 
-from stepgraph.rdf import sparql
 from stepgraph.rdf.grouping import value_of
 from stepgraph.rdf.namespaces import RDF, RDFS, SH, XSD, local_name
-from stepgraph.rdf.store import members, objects
+from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.rdf.store import members, objects, subjects
+from stepgraph.sparql import rewriting, running
+from stepgraph.validation.paths import NO_VALUES, NotUnderstoodError, Paths
 
-_Test = Callable[[Any], bool]
-_Values = Callable[[Any], set[Any]]
+_Test = Callable[[Value], bool]
+"""True only for a node that conforms. An exact test is also false only for one that does not."""
+_Check = Callable[[Value, set[Value]], bool]
+"""One constraint of a shape, given a focus node and its value nodes."""
 
-_NONE: set[Any] = set()
-_INERT = {"targetClass", "targetNode", "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
-_WELL_FORMED = {XSD.string: str, XSD.double: float, XSD.integer: int, XSD.boolean: bool}
-_RANGES: dict[str, Callable[[Any, Any], bool]] = {
+_NO_CONSTRAINTS = {"targetClass", "targetNode", "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
+_PYTHON_TYPES: dict[str, type] = {XSD.string: str, XSD.double: float, XSD.integer: int, XSD.boolean: bool}
+_COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     "minInclusive": ge,
     "minExclusive": gt,
     "maxInclusive": le,
     "maxExclusive": lt,
 }
-_PLAIN_SELECT = re.compile(r"\s*SELECT [\w\s$?]*WHERE\s*(\{.*\})\s*(?:ORDER BY \?\w+ LIMIT 1\s*)?", re.DOTALL)
-
-
-class _NotUnderstoodError(Exception):
-    pass
 
 
 class Screen:
     def __init__(self, shapes: ox.Store, prologue: str, data: ox.Store) -> None:
+        """`prologue` declares the prefixes of the queries in the shapes."""
         self._shapes = shapes
         self._prologue = prologue
         self._data = data
+        self._paths = Paths(shapes, data)
         self._test = cache(self._make_test)
-        self._table = cache(self._read_table)
         self._instances = cache(self._read_instances)
 
-    def targets(self, shape: Any) -> set[Any]:
-        return _NONE.union(*map(self._instances, objects(self._shapes, shape, SH.targetClass)))
+    def targets(self, shape: Resource) -> set[Value]:
+        return NO_VALUES.union(*map(self._instances, objects(self._shapes, shape, SH.targetClass)))
 
-    def suspects(self, shape: Any) -> set[Any] | None:
-        """None if no target can be cleared."""
-        if self._table(ox.NamedNode(RDFS.subClassOf), False):
-            return None
+    def suspects(self, shape: Resource) -> set[Value] | None:
+        """The targets that may fail; None if no target can be cleared."""
+        if any(self._data.quads_for_pattern(None, ox.NamedNode(RDFS.subClassOf), None)):
+            return None  # a class would have more instances than those that state it
         try:
             passes = self._test(shape, is_exact=False)
-        except _NotUnderstoodError:
+        except NotUnderstoodError:
             return None
         return {node for node in self.targets(shape) if not passes(node)}
 
-    def _make_test(self, shape: Any, is_exact: bool) -> _Test:
-        """True only for a node that conforms. Under a negation it must also be false only for one that does not."""
+    def _make_test(self, shape: Value, is_exact: bool) -> _Test:
+        """The test for a shape. Under a negation, or where the conforming nodes are counted, it must be exact."""
         paths = objects(self._shapes, shape, SH.path)
-        values = self._path(paths[0]) if paths else lambda node: {node}
+        values_of = self._paths.follower(paths[0]) if paths else lambda node: {node}
         checks = list(self._checks(shape, is_exact))
 
-        def test(node: Any) -> bool:
-            found = values(node)
+        def test(node: Value) -> bool:
+            values = values_of(node)
             for check in checks:  # noqa: SIM110 (a generator would take twice as long)
-                if not check(node, found):
+                if not check(node, values):
                     return False
             return True
 
         return test
 
-    def _checks(self, shape: Any, is_exact: bool) -> Iterator[Callable[[Any, set[Any]], bool]]:
+    def _checks(self, shape: Value, is_exact: bool) -> Iterator[_Check]:
+        assert isinstance(shape, Resource)
         for _, predicate, parameter, _ in self._shapes.quads_for_pattern(shape, None, None):
-            if predicate.value in SH and local_name(predicate.value) not in _INERT:
+            if predicate.value in SH and local_name(predicate.value) not in _NO_CONSTRAINTS:
                 yield self._check(shape, local_name(predicate.value), parameter, is_exact)
 
-    def _check(self, shape: Any, component: str, parameter: Any, is_exact: bool) -> Callable[[Any, set[Any]], bool]:
+    def _check(self, shape: Resource, component: str, parameter: Value, is_exact: bool) -> _Check:
+        """The check for a constraint on the set of value nodes."""
         match component:
-            case "minCount" | "maxCount":
-                bound = int(parameter.value)
-                holds = bound.__le__ if component == "minCount" else bound.__ge__
-                return lambda _, values: holds(len(values))
+            case "minCount":
+                fewest = int(parameter.value)
+                return lambda _, values: len(values) >= fewest
+            case "maxCount":
+                most = int(parameter.value)
+                return lambda _, values: len(values) <= most
             case "class" | "in":
                 allowed = self._instances(parameter) if component == "class" else set(members(self._shapes, parameter))
                 return lambda _, values: values <= allowed
             case "hasValue":
                 return lambda _, values: parameter in values
             case "disjoint":
-                others = self._path(parameter)
-                return lambda node, values: values.isdisjoint(others(node))
+                others_of = self._paths.follower(parameter)
+                return lambda node, values: values.isdisjoint(others_of(node))
             case "qualifiedValueShape":
                 qualifies = self._test(parameter, is_exact=True)
-                lower = [int(each.value) for each in objects(self._shapes, shape, SH.qualifiedMinCount)] or [0]
-                upper = [int(each.value) for each in objects(self._shapes, shape, SH.qualifiedMaxCount)] or [2**63]
-                return lambda _, values: lower[0] <= sum(map(qualifies, values)) <= upper[0]
+                lower = self._count(shape, SH.qualifiedMinCount, default=0)
+                upper = self._count(shape, SH.qualifiedMaxCount, default=math.inf)
+                return lambda _, values: lower <= sum(map(qualifies, values)) <= upper
             case "sparql" if not is_exact:
                 flagged = self._flagged(shape, parameter)
                 return lambda node, _: node not in flagged
         test = self._value_test(component, parameter, is_exact)
         return lambda _, values: all(map(test, values))
 
-    def _value_test(self, component: str, parameter: Any, is_exact: bool) -> _Test:
+    def _value_test(self, component: str, parameter: Value, is_exact: bool) -> _Test:
+        """The test for a constraint that judges each value node by itself."""
         match component:
-            case "datatype" if parameter.value in _WELL_FORMED and not is_exact:
-                kind = _WELL_FORMED[parameter.value]
-                return lambda value: type(value_of(value)) is kind
+            case "datatype" if parameter.value in _PYTHON_TYPES and not is_exact:
+                python_type = _PYTHON_TYPES[parameter.value]
+                return lambda value: type(value_of(value)) is python_type
             case "minLength" | "maxLength" if not is_exact:
-                fits = int(parameter.value).__le__ if component == "minLength" else int(parameter.value).__ge__
-                return lambda value: isinstance(value, ox.Literal) and fits(len(value.value))
+                fits, length = ge if component == "minLength" else le, int(parameter.value)
+                return lambda value: isinstance(value, ox.Literal) and fits(len(value.value), length)
             case "nodeKind" if parameter.value == SH.BlankNode:
                 return lambda value: isinstance(value, ox.BlankNode)
-            case _ if component in _RANGES and type(bound := value_of(parameter)) in (int, float):
-                return lambda value: (
-                    type(number := value_of(value)) in (int, float) and _RANGES[component](number, bound)
-                )
+            case _ if component in _COMPARISONS and (bound := _number_of(parameter)) is not None:
+                holds = _COMPARISONS[component]
+                return lambda value: (number := _number_of(value)) is not None and holds(number, bound)
             case "node" | "property":
                 return self._test(parameter, is_exact)
             case "not":
                 negated = self._test(parameter, is_exact=True)
                 return lambda value: not negated(value)
-            case "and" | "or" | "xone":
-                tests = [self._test(each, is_exact or component == "xone") for each in members(self._shapes, parameter)]
-                if component == "xone":
-                    return lambda value: sum(test(value) for test in tests) == 1
+            case "xone":
+                exact_tests = [self._test(member, is_exact=True) for member in members(self._shapes, parameter)]
+                return lambda value: sum(test(value) for test in exact_tests) == 1
+            case "and" | "or":
+                tests = [self._test(member, is_exact) for member in members(self._shapes, parameter)]
                 combine = all if component == "and" else any
                 return lambda value: combine(test(value) for test in tests)
-        if is_exact or component == "equals":  # which can fail with no value at all
-            raise _NotUnderstoodError
+        if is_exact or component == "equals":  # sh:equals can fail with no value at all
+            raise NotUnderstoodError
         return lambda value: False
 
-    def _flagged(self, shape: Any, constraint: Any) -> set[Any]:
-        """One query for all targets, in place of one for each."""
+    def _flagged(self, shape: Resource, constraint: Value) -> set[Value]:
+        """The targets that a SPARQL constraint has a solution for."""
         [select] = objects(self._shapes, constraint, SH.select)
-        plain, classes = _PLAIN_SELECT.fullmatch(select.value), objects(self._shapes, shape, SH.targetClass)
-        if not plain or not classes or re.search(r"\bSELECT\b|\$PATH", plain[1]):
-            raise _NotUnderstoodError
-        queries = (f"SELECT $this {{ $this a {each} LATERAL {plain[1]} }}" for each in classes if self._instances(each))
-        return {node for query in queries for (node,) in sparql.select(self._data, self._prologue + query)}
+        classes = objects(self._shapes, shape, SH.targetClass)
+        if not classes:
+            raise NotUnderstoodError
+        flagged: set[Value] = set()
+        for target in filter(self._instances, classes):
+            if (query := rewriting.for_all_instances(select.value, target.value)) is None:
+                raise NotUnderstoodError
+            flagged.update(node for (node,) in running.select(self._data, self._prologue + query))
+        return flagged
 
-    def _path(self, path: Any) -> _Values:
-        inverse = objects(self._shapes, path, SH.inversePath)
-        if isinstance(predicate := inverse[0] if inverse else path, ox.NamedNode):
-            table = self._table(predicate, bool(inverse))
-            return lambda node: table.get(node, _NONE)
-        if alternatives := objects(self._shapes, path, SH.alternativePath):
-            paths = list(map(self._path, members(self._shapes, alternatives[0])))
-            return lambda node: _NONE.union(*(each(node) for each in paths))
-        if optional := objects(self._shapes, path, SH.zeroOrOnePath):
-            once = self._path(optional[0])
-            return lambda node: {node, *once(node)}
-        if repeated := objects(self._shapes, path, SH.zeroOrMorePath):
-            return partial(_closure, self._path(repeated[0]))
-        if inverse:
-            alternatives = objects(self._shapes, inverse[0], SH.alternativePath)
-            if not alternatives or not all(
-                isinstance(each, ox.NamedNode) for each in members(self._shapes, alternatives[0])
-            ):
-                raise _NotUnderstoodError
-            tables = [self._table(each, True) for each in members(self._shapes, alternatives[0])]
-            return lambda node: _NONE.union(*(table.get(node, _NONE) for table in tables))
-        if not (steps := list(map(self._path, members(self._shapes, path)))):
-            raise _NotUnderstoodError
+    def _count(self, shape: Resource, parameter: str, default: float) -> float:
+        return next((int(count.value) for count in objects(self._shapes, shape, parameter)), default)
 
-        def follow(node: Any) -> set[Any]:
-            reached = {node}
-            for step in steps:
-                reached = _NONE.union(*map(step, reached))
-            return reached
-
-        return follow
-
-    def _read_table(self, predicate: ox.NamedNode, is_inverse: bool) -> dict[Any, set[Any]]:
-        table = defaultdict(set)
-        for quad in self._data.quads_for_pattern(None, predicate, None):
-            if is_inverse:
-                table[quad.object].add(quad.subject)
-            else:
-                table[quad.subject].add(quad.object)  # type: ignore[arg-type]
-        return table
-
-    def _read_instances(self, entity: ox.NamedNode) -> set[Any]:
-        return {quad.subject for quad in self._data.quads_for_pattern(None, ox.NamedNode(RDF.type), entity)}
+    def _read_instances(self, target: Value) -> set[Value]:
+        return set(subjects(self._data, RDF.type, target))
 
 
-def _closure(step: _Values, start: Any) -> set[Any]:
-    reached, pending = {start}, [start]
-    for node in pending:
-        pending += (new := step(node) - reached)
-        reached |= new
-    return reached
+def _number_of(term: Value) -> float | None:
+    value = value_of(term)
+    return value if type(value) is int or type(value) is float else None

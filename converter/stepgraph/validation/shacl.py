@@ -1,16 +1,18 @@
-"""Checks a store against the shapes with pySHACL."""
+"""Checks a store against a graph of shapes with pySHACL."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
 from stepgraph import progress
-from stepgraph.rdf import sparql, vocabulary
+from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import SH, local_name
-from stepgraph.rdf.store import oxigraph_term, rdflib_graph
+from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.rdf.store import objects, oxigraph_term, rdflib_graph, subjects
+from stepgraph.sparql import running
 from stepgraph.validation.report import Unchecked
 from stepgraph.validation.screening import Screen
 
@@ -20,99 +22,150 @@ if TYPE_CHECKING:
 SCREENED_ABOVE = 30
 """A shape with more targets than this has them screened first."""
 
+_MAX_DEPTH = 60
+_CONDITIONS_OF_UNCHECKED = "SELECT ?rule ?if ?why { ?rule sg:unchecked [ sg:if ?if ; sg:reason ?why ] }"
+
+
+class ShapesError(RuntimeError):
+    """pySHACL could not evaluate the shapes."""
+
 
 @dataclass(frozen=True, slots=True)
 class Result:
     """A result of pySHACL's, in Oxigraph's terms."""
 
+    shape: Resource
+    """The shape of the rule: the nearest named one, from the shape that failed upwards."""
     rule: str
     severity: str
     component: str
     message: str
-    focus: Any
-    path: Any
+    focus: Value
+    path: ox.NamedNode | None
     """None unless the path is a single property."""
-    value: Any
+    value: Value | None
 
 
 class Shapes:
+    """A graph of shapes."""
+
     def __init__(self, triples: Iterable[ox.Quad]) -> None:
         self.store = ox.Store()
         self.store.extend(triples)
-        declared = sparql.select(self.store, "SELECT ?name ?iri { [] sh:prefix ?name ; sh:namespace ?iri }")
+        declared = running.select(self.store, "SELECT ?name ?iri { [] sh:prefix ?name ; sh:namespace ?iri }")
         self.prologue = "".join(f"PREFIX {name.value}: <{iri.value}>\n" for name, iri in declared)
+
+    def rule_name(self, shape: Resource) -> str:
+        return local_name(shape.value)
+
+    def owner_of(self, shape: Resource) -> Resource:
+        """The shape itself if it has a name, else the nearest named one above it, else the topmost."""
+        above = [shape]
+        for node in above:
+            if isinstance(node, ox.NamedNode):
+                return node
+            above += (holder for holder in subjects(self.store, None, node) if holder not in above)
+        return above[-1]
+
+    def triples_from(self, starts: Iterable[Resource], is_kept: Callable[[ox.Quad], bool]) -> list[ox.Quad]:
+        """The triples of some shapes and of all that they refer to."""
+        pending = list(starts)
+        seen = set(pending)
+        triples = []
+        while pending:
+            for triple in filter(is_kept, self.store.quads_for_pattern(pending.pop(), None, None)):
+                triples.append(triple)
+                if isinstance(triple.object, Resource) and triple.object not in seen:
+                    seen.add(triple.object)
+                    pending.append(triple.object)
+        return triples
 
 
 @cache
 def curated() -> Shapes:
+    """The shapes of the bundled modules."""
     return Shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
 
 
 def check(store: ox.Store, shapes: Shapes, screened_above: int = SCREENED_ABOVE) -> list[Result]:
-    if not (needed := _shapes_for(store, shapes, screened_above)):
-        return []
+    """The results of the project's own shapes, which target only classes and the file as a whole."""
+    needed = _needed_triples(store, shapes, screened_above)
+    return evaluate(store, needed, shapes) if needed else []
+
+
+def evaluate(store: ox.Store, triples: Iterable[ox.Quad], shapes: Shapes) -> list[Result]:
+    """What pySHACL finds with these triples of the shapes."""
     import pyshacl
     import rdflib
 
     from stepgraph.validation.datagraph import ReadOnlyGraph
 
     _, report, _ = pyshacl.validate(
-        ReadOnlyGraph(store), shacl_graph=rdflib_graph(needed), inplace=True, max_validation_depth=60
+        ReadOnlyGraph(store), shacl_graph=rdflib_graph(triples), inplace=True, max_validation_depth=_MAX_DEPTH
     )
     if not isinstance(report, rdflib.Graph):
-        raise RuntimeError(f"the shapes could not be evaluated: {report}")
+        raise ShapesError(report.message)
     return [_result(report, node, shapes) for node in report.objects(None, rdflib.URIRef(SH.result))]
 
 
 def unchecked(store: ox.Store, shapes: Shapes) -> list[Unchecked]:
-    rows = sparql.select(shapes.store, "SELECT ?rule ?if ?why { ?rule sg:unchecked [ sg:if ?if ; sg:reason ?why ] }")
-    found = (
-        Unchecked(local_name(rule.value), why.value)
-        for rule, ask, why in rows
-        if sparql.run(store, shapes.prologue + ask.value)
-    )
-    return sorted(found, key=lambda each: each.rule)
+    """The rules whose shape says, with `sg:unchecked`, that it cannot judge this data."""
+    rules = [
+        Unchecked(local_name(rule.value), reason.value)
+        for rule, condition, reason in running.select(shapes.store, _CONDITIONS_OF_UNCHECKED)
+        if running.answer(store, shapes.prologue + condition.value)
+    ]
+    return sorted(rules, key=lambda unchecked: unchecked.rule)
 
 
-def _shapes_for(store: ox.Store, shapes: Shapes, screened_above: int) -> list[ox.Quad]:
-    """The shapes that have a target in the store, and all that they refer to. The others could only cost time."""
+def _needed_triples(store: ox.Store, shapes: Shapes, screened_above: int) -> list[ox.Quad]:
+    """The shapes that have a target in the store, and all that they refer to. The others could only cost time.
+
+    A shape with many targets gets, in their place, those that the screen could not clear.
+    """
     screen = Screen(shapes.store, shapes.prologue, store)
-    targeted, whole_file = (
-        {each.subject for each in shapes.store.quads_for_pattern(None, ox.NamedNode(target), None)}
-        for target in (SH.targetClass, SH.targetNode)
-    )
-    pending: list[Any] = list(whole_file)
-    narrowed: dict[Any, set[Any]] = {}
-    for shape in progress.tracked(targeted, len(targeted), "checking"):
-        count = len(screen.targets(shape))
-        if count > screened_above and (suspects := screen.suspects(shape)) is not None:
-            narrowed[shape], count = suspects, len(suspects)
-        pending += [shape] if count and shape not in whole_file else []
-    seen: set[Any] = set(pending)
-    triples = [ox.Quad(shape, ox.NamedNode(SH.targetNode), node) for shape, nodes in narrowed.items() for node in nodes]
-    while pending:
-        for triple in shapes.store.quads_for_pattern(pending.pop(), None, None):
-            if triple.subject in narrowed and triple.predicate.value == SH.targetClass:
-                continue
-            triples.append(triple)
-            if isinstance(triple.object, ox.NamedNode | ox.BlankNode) and triple.object not in seen:
-                seen.add(triple.object)
-                pending.append(triple.object)
-    return triples
+    of_classes = subjects(shapes.store, SH.targetClass)
+    needed = dict.fromkeys(subjects(shapes.store, SH.targetNode))
+    suspects_of: dict[Resource, set[Value]] = {}
+    for shape in progress.tracked(of_classes, len(of_classes), "checking"):
+        targets = screen.targets(shape)
+        if len(targets) > screened_above and (suspects := screen.suspects(shape)) is not None:
+            targets = suspects_of[shape] = suspects
+        if targets:
+            needed[shape] = None
+
+    def is_kept(triple: ox.Quad) -> bool:
+        return triple.subject not in suspects_of or triple.predicate.value != SH.targetClass
+
+    target_node = ox.NamedNode(SH.targetNode)
+    narrowed = [ox.Quad(shape, target_node, node) for shape, suspects in suspects_of.items() for node in suspects]
+    return narrowed + shapes.triples_from(needed, is_kept)
 
 
-def _result(report: "rdflib.Graph", node: Any, shapes: Shapes) -> Result:
-    fields = {str(predicate): oxigraph_term(value) for predicate, value in report.predicate_objects(node)}
-    shape = fields[SH.sourceShape]
-    while isinstance(shape, ox.BlankNode):  # a shape without a name belongs to the rule that holds it
-        shape = next(shapes.store.quads_for_pattern(None, None, shape)).subject
-    path = fields.get(SH.resultPath)
+def _result(report: "rdflib.Graph", node: "rdflib.term.Node", shapes: Shapes) -> Result:
+    fields: dict[str, Value] = {}
+    messages = []
+    for predicate, value in report.predicate_objects(node):
+        term = fields[str(predicate)] = oxigraph_term(value)
+        if str(predicate) == SH.resultMessage and isinstance(term, ox.Literal):
+            messages.append(term)
+    failed, path = fields[SH.sourceShape], fields.get(SH.resultPath)
+    assert isinstance(failed, Resource)
+    shape = shapes.owner_of(failed)
+    written = [term for term in objects(shapes.store, shape, SH.message) if isinstance(term, ox.Literal)]
     return Result(
-        rule=local_name(shape.value),
+        shape=shape,
+        rule=shapes.rule_name(shape),
         severity=fields[SH.resultSeverity].value,
         component=fields[SH.sourceConstraintComponent].value,
-        message=fields[SH.resultMessage].value,
+        message=_in_english(messages or written) or "the constraint is not met",
         focus=fields[SH.focusNode],
         path=path if isinstance(path, ox.NamedNode) else None,
         value=fields.get(SH.value),
     )
+
+
+def _in_english(messages: list[ox.Literal]) -> str | None:
+    """The message in English or in no language, else any one."""
+    ranked = sorted(messages, key=lambda message: (not (message.language or "en").startswith("en"), message.value))
+    return ranked[0].value if ranked else None

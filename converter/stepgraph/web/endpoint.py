@@ -5,6 +5,7 @@ import pyoxigraph as ox
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from stepgraph.sparql.outline import GraphChoice
 from stepgraph.web import media
 from stepgraph.web.fields import query_parameters, read_fields
 from stepgraph.web.refusal import RefusalError
@@ -30,13 +31,10 @@ async def handle(request: Request) -> Response:
         return _describe_service(request, accept)
     if len(fields.getlist("query")) != 1:
         raise RefusalError(400, "a request must have one query")
+    graphs = GraphChoice(tuple(fields.getlist("default-graph-uri")), tuple(fields.getlist("named-graph-uri")))
+    has_chosen_graphs = graphs.default or graphs.named
     job = Job(
-        fields["query"],
-        accept,
-        parameters=query_parameters(fields),
-        lang=fields.get("lang"),
-        default_graphs=tuple(fields.getlist("default-graph-uri")),
-        named_graphs=tuple(fields.getlist("named-graph-uri")),
+        fields["query"], accept, query_parameters(fields), fields.get("lang"), graphs if has_chosen_graphs else None
     )
     state = server_state(request)
     text, media_type = await anyio.to_thread.run_sync(state.runner.render, job, limiter=state.query_threads)

@@ -7,64 +7,61 @@ from pathlib import Path
 import pyoxigraph as ox
 
 from stepgraph.arm import questions
-from stepgraph.rdf import sparql, vocabulary
+from stepgraph.arm.modules import ModuleSet
 from stepgraph.rdf.namespaces import RDF, local_name
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
-from stepgraph.web.rows import ClassRow, RestrictionRow, RuleRow
+from stepgraph.sparql import running
+from stepgraph.web.rows import ClassRow, RestrictionRow, RuleRow, rows_as
 
 _EXPLORER_QUERIES = Path(__file__).with_name("queries")
 
 
 class Knowledge:
-    """Looks things up for the pages. Each part is read when it is first needed.
+    """Looks things up for the pages. Each part is read when it is first needed."""
 
-    `ontology`, `supertypes` and `stored_queries` come from the modules, and all else is derived from these three.
-    """
+    def __init__(self, modules: ModuleSet) -> None:
+        self._modules = modules
+        self.stored_queries = modules.questions.stored
 
     @cached_property
     def ontology(self) -> ox.Store:
         """The triples of the ontology and of the shapes."""
         store = ox.Store()
-        store.extend(vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.SHAPES, vocabulary.ADVICE))
+        store.extend([*self._modules.ontology.triples, *self._modules.shapes])
         return store
 
-    @cached_property
+    @property
     def supertypes(self) -> Mapping[str, Sequence[str]]:
         """The IRIs of all classes above a class, by its IRI."""
-        return vocabulary.supertypes()
-
-    @cached_property
-    def stored_queries(self) -> Mapping[str, questions.Question]:
-        """The queries that a user can ask by name."""
-        return questions.stored()
+        return self._modules.ontology.supertypes
 
     def query(self, name: str) -> questions.Question:
-        """A stored query, or one of the explorer's own."""
-        return self.stored_queries.get(name) or questions.stored(_EXPLORER_QUERIES)[name]
+        """One of the explorer's own queries, or a stored one."""
+        return questions.bundled(_EXPLORER_QUERIES).get(name) or self.stored_queries[name]
 
     @cached_property
     def classes(self) -> dict[ox.NamedNode, ClassRow]:
         """The classes of the ontology, in alphabetical order."""
-        rows = [ClassRow(*row) for row in sparql.select(self.ontology, self.query("ontology-classes").text)]
+        rows = rows_as(ClassRow, running.select(self.ontology, self.query("ontology-classes").text))
         return {row.entity: row for row in rows}
 
     @cached_property
     def rules(self) -> dict[str, RuleRow]:
         """The rules that have a shape, by name, in alphabetical order."""
-        rows = [RuleRow(*row) for row in sparql.select(self.ontology, self.query("ontology-rules").text)]
+        rows = rows_as(RuleRow, running.select(self.ontology, self.query("ontology-rules").text))
         return {local_name(row.shape.value): row for row in rows}
 
     @cached_property
     def restrictions(self) -> list[RestrictionRow]:
         """The restrictions that the classes put on their attributes."""
-        return [RestrictionRow(*row) for row in sparql.select(self.ontology, self.query("ontology-attributes").text)]
+        return rows_as(RestrictionRow, running.select(self.ontology, self.query("ontology-attributes").text))
 
     def most_specific_classes(self, store: ox.Store, term: Term | None) -> list[Resource]:
         """The classes of an object that are above none of its others. Those of the ontology hide any from elsewhere."""
         if not isinstance(term, Resource):
             return []
-        stated = set(objects(store, term, RDF.type))
+        stated = {entity for entity in objects(store, term, RDF.type) if isinstance(entity, Resource)}
         above = {supertype for entity in stated for supertype in self.supertypes.get(entity.value, ())}
         candidates = stated & self.classes.keys() or stated
         return sorted((entity for entity in candidates if entity.value not in above), key=str)

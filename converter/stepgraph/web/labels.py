@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import pyoxigraph as ox
 
-from stepgraph.mim.iris import base_of_file, instance_number, origin_number
-from stepgraph.rdf import results
+from stepgraph.mim.iris import base_of_file, short_name
 from stepgraph.rdf.grouping import usual_case
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, local_name, prefixed
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
-from stepgraph.web.dataset import Dataset
+from stepgraph.sparql import results
+from stepgraph.web.rows import LanguageRow, rows_as
+from stepgraph.web.served_store import ServedStore
 
 _NAMING_ATTRIBUTES = (
     ARM.name,
@@ -27,10 +28,10 @@ _LANGUAGES_OF_THE_ONTOLOGY = {"en", "ru"}
 
 
 class Labels:
-    """Names the terms of a dataset. `lang` is the reader's language tag, or None for the original names."""
+    """Names the terms of the served store. `lang` is the reader's language tag, or None for the original names."""
 
-    def __init__(self, dataset: Dataset, lang: str | None) -> None:
-        self._dataset = dataset
+    def __init__(self, served: ServedStore, lang: str | None) -> None:
+        self._served = served
         self._language = _primary_language((lang or "").lower())
 
     def name(self, term: Term | None) -> str:
@@ -39,7 +40,7 @@ class Labels:
             return results.cell(term)
         if is_vocabulary(term):
             return self._vocabulary_name(term)
-        if file := self._dataset.files.get(term.value):
+        if file := self._served.files.get(term.value):
             return file.name
         return self._object_name(term)
 
@@ -47,42 +48,36 @@ class Labels:
         """`#12` for an instance, and `#12 on #34` for the object that #12 gives for its item #34."""
         if isinstance(node, ox.BlankNode):
             return "unnamed"
-        file = self._dataset.file_of(node)
+        file = self._served.file_of(node)
         if file is None:
             return node.value
         base = base_of_file(file.graph)
-        local_part = node.value.removeprefix(base)
-        number = origin_number(base, node.value)
-        if number is None:
-            return local_part
-        text = f"#{number}"
-        for suffix in local_part.split("-")[1:]:
-            item_number = instance_number("", suffix)
-            text += f"-{suffix}" if item_number is None else f" on #{item_number}"
-        return text
+        return short_name(base, node.value) or node.value.removeprefix(base)
 
     def class_names(self, term: Term | None) -> str:
         """The names of an object's most specific classes, in one text."""
-        classes = self._dataset.knowledge.most_specific_classes(self._dataset.store, term)
+        classes = self._served.knowledge.most_specific_classes(self._served.store, term)
         return ", ".join(map(self.name, classes))
 
     def languages(self) -> list[str]:
         """The languages that the reader can choose from."""
-        in_the_data = {_primary_language(tag.value) for [tag] in self._dataset.ask("languages").rows}
+        rows = rows_as(LanguageRow, self._served.ask("languages").rows)
+        in_the_data = {_primary_language(row.tag.value) for row in rows}
         return sorted(_LANGUAGES_OF_THE_ONTOLOGY | in_the_data)
 
     def language_tag(self, term: Term | None) -> str | None:
         return usual_case(term.language) if isinstance(term, ox.Literal) and term.language else None
 
     def _vocabulary_name(self, term: Resource) -> str:
-        if label := self._choose_label(objects(self._dataset.knowledge.ontology, term, RDFS.label)):
+        if label := self._choose_label(objects(self._served.knowledge.ontology, term, RDFS.label)):
             return label
         return local_name(term.value) if term.value in ARM or term.value in SG else prefixed(term.value)
 
     def _object_name(self, node: Resource) -> str:
-        store = self._dataset.store
+        store = self._served.store
         if _NAMED_AFTER_THEIR_PRODUCT.intersection(objects(store, node, RDF.type)):
-            node = next(iter(objects(store, node, SG.product)), node)
+            products = (product for product in objects(store, node, SG.product) if isinstance(product, Resource))
+            node = next(products, node)
         if values := objects(store, node, ARM.value_component):
             unit_names = [name for unit in objects(store, node, ARM.unit) for name in objects(store, unit, ARM.name)]
             return " ".join(map(results.cell, [values[0], *unit_names]))
@@ -90,7 +85,7 @@ class Labels:
 
     def _original_name(self, node: Resource) -> str:
         for attribute in _NAMING_ATTRIBUTES:
-            for value in objects(self._dataset.store, node, attribute):
+            for value in objects(self._served.store, node, attribute):
                 text = results.cell(value)
                 if text.strip():
                     return text

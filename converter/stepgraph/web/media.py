@@ -7,11 +7,12 @@ import mimeparse
 import pyoxigraph as ox
 from starlette.responses import Response
 
-from stepgraph.rdf import formats, results, vocabulary
+from stepgraph.rdf import formats, vocabulary
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import DOCUMENT_PREFIXES
-from stepgraph.rdf.sparql import Answer, Table
 from stepgraph.rdf.terms import Section
+from stepgraph.sparql import results
+from stepgraph.sparql.answers import Answer, Table
 from stepgraph.web.refusal import RefusalError
 
 CSV = "text/csv"

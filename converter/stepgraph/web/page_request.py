@@ -13,13 +13,13 @@ from starlette.responses import HTMLResponse
 
 from stepgraph.rdf.namespaces import local_name
 from stepgraph.rdf.oxigraph import Resource, Term
-from stepgraph.rdf.sparql import Table
+from stepgraph.sparql.answers import Table
 from stepgraph.validation import html
 from stepgraph.web import paging
 from stepgraph.web.labels import Labels, is_vocabulary
 from stepgraph.web.paging import PAGE_SIZE, Listing, ListPage
 from stepgraph.web.refusal import RefusalError
-from stepgraph.web.rows import ContentsRow, ModelRow
+from stepgraph.web.rows import ContentsRow, ModelRow, rows_as
 from stepgraph.web.state import server_state
 
 _Entry = TypeVar("_Entry")
@@ -35,13 +35,13 @@ class PageRequest:
 
     def __init__(self, request: Request, fields: QueryParams) -> None:
         state = server_state(request)
-        self.dataset = state.dataset
+        self.served = state.served
         self.runner = state.runner
         self.path = request.url.path
         self.accept = request.headers.get("accept", "")
         self.fields = fields
         self.lang = fields.get("lang") or None
-        self.labels = Labels(self.dataset, self.lang)
+        self.labels = Labels(self.served, self.lang)
 
     def node(self) -> Resource:
         """The object that the field `iri` names."""
@@ -57,13 +57,13 @@ class PageRequest:
 
     def ask(self, name: str, **parameters: str) -> Table:
         """The answer to a stored query, or to one of the explorer's own."""
-        return self.dataset.ask(name, self.lang, **parameters)
+        return self.served.ask(name, self.lang, **parameters)
 
     def contents(self, **parameters: str) -> list[ContentsRow]:
-        return [ContentsRow(*row) for row in self.ask("contents", **parameters).rows]
+        return rows_as(ContentsRow, self.ask("contents", **parameters).rows)
 
     def draughting_models(self) -> list[ModelRow]:
-        return [ModelRow(*row) for row in self.ask("models").rows]
+        return rows_as(ModelRow, self.ask("models").rows)
 
     def is_draughting_model(self, node: Resource) -> bool:
         return any(row.model == node for row in self.draughting_models())
@@ -71,7 +71,7 @@ class PageRequest:
     def listing(self, name: str) -> Listing:
         """A page of the answer to a query, without the columns that are empty throughout."""
         table = self.ask(name)
-        knowledge = self.dataset.knowledge
+        knowledge = self.served.knowledge
         positions = paging.filled_columns(table)
         if positions and name in knowledge.stored_queries and isinstance(table.rows[0][positions[-1]], ox.NamedNode):
             positions.insert(0, positions.pop())  # a terminal has the IRI last, and a page the link first
@@ -112,8 +112,8 @@ class PageRequest:
             return self.url(path, iri=str(term))
         if not isinstance(term, ox.NamedNode):
             return None
-        if term in self.dataset.knowledge.classes:
+        if term in self.served.knowledge.classes:
             return self.url("/class", name=local_name(term.value))
-        if term.value in self.dataset.files:
+        if term.value in self.served.files:
             return self.url("/file", iri=term.value)
         return None if is_vocabulary(term) else self.url(path, iri=term.value)

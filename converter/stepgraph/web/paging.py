@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from stepgraph.rdf import results
 from stepgraph.rdf.oxigraph import Term
-from stepgraph.rdf.sparql import Table
+from stepgraph.sparql import results
+from stepgraph.sparql.answers import Table
 
 _Entry = TypeVar("_Entry", covariant=True)
 _Other = TypeVar("_Other")

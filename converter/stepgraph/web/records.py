@@ -91,7 +91,7 @@ class Record:
 
 def find_record(source: Source, iri: str) -> Record | None:
     """The record that an object was made from, if the source has it."""
-    instances = source.records
+    instances = source.instances
     place = source.place_of(iri)
     if instances is None or place is None:
         return None

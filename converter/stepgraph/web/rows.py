@@ -1,10 +1,19 @@
 """The rows of the explorer's own queries. Each class has the columns of one file of `queries/`, in their order."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
 
 import pyoxigraph as ox
 
 from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.sparql.answers import Row
+
+NamedRow = TypeVar("NamedRow")
+
+
+def rows_as(row_class: Callable[..., NamedRow], rows: Iterable[Row]) -> list[NamedRow]:
+    """The rows of an answer with the names and types of a class below, which its query is written to satisfy."""
+    return [row_class(*row) for row in rows]
 
 
 class ClassRow(NamedTuple):
@@ -69,3 +78,41 @@ class TimelineRow(NamedTuple):
     planned_end: Value | None
     actual_start: Value | None
     actual_end: Value | None
+
+
+class ProjectLinkRow(NamedTuple):
+    """A relationship between two projects (project-links.rq)."""
+
+    relating: Resource
+    relationship: Value | None
+    related: Resource
+    description: Value | None
+
+
+class TextRow(NamedTuple):
+    """The text of an attribute in one language (texts.rq)."""
+
+    subject: Resource
+    attribute: Value
+    original: Value | None
+    language: Value
+    text: Value | None
+
+
+class AttachmentRow(NamedTuple):
+    """What an annotation is about (attachments.rq)."""
+
+    annotation: Resource
+    target: Value
+
+
+class SearchRow(NamedTuple):
+    """An object whose name or id has the text (search.rq)."""
+
+    node: Resource
+
+
+class LanguageRow(NamedTuple):
+    """A language of the data (languages.rq)."""
+
+    tag: Value

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import questions
+from stepgraph.arm.modules import ModuleSet
 from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import QueryError
 from stepgraph.processes import ProcessPool, WorkerDiedError
-from stepgraph.rdf import sparql
-from stepgraph.rdf.sparql import Answer
+from stepgraph.sparql.answers import Answer
+from stepgraph.sparql.dataset import Dataset
+from stepgraph.sparql.outline import GraphChoice
 from stepgraph.web import media
 from stepgraph.web.refusal import RefusalError
 
@@ -41,16 +42,24 @@ class Job:
     """The request's Accept header. None asks for the answer itself, in place of a text and its media type."""
     parameters: Mapping[str, str] = field(default_factory=dict)
     lang: str | None = None
-    default_graphs: tuple[str, ...] = ()
-    named_graphs: tuple[str, ...] = ()
+    graphs: GraphChoice | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class StoreAddress:
+    """What a worker needs to open the served store."""
+
+    path: Path
+    is_merged: bool
+    modules: ModuleSet
 
 
 class Runner:
     """Answers queries on the store in a folder. A query that fails or passes a limit raises a RefusalError."""
 
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, address: StoreAddress, limits: Limits) -> None:
         self.limits = limits
-        self._path = path
+        self._address = address
         self._free_places = threading.BoundedSemaphore(MAX_RUNNING_QUERIES)
         self._pool = ProcessPool(prepare=_limit_memory)
         self._pool.warm_up()
@@ -74,7 +83,7 @@ class Runner:
         if not self._free_places.acquire(timeout=seconds):
             raise RefusalError(503, f"{MAX_RUNNING_QUERIES} other queries are running; try again")
         try:
-            return self._pool.call(partial(_answer_in_worker, self._path, job, self.limits.rows), seconds)
+            return self._pool.call(partial(_answer_in_worker, self._address, job, self.limits.rows), seconds)
         except RefusalError:
             raise
         except TimeoutError:
@@ -89,10 +98,6 @@ class Runner:
             self._free_places.release()
 
 
-def _answer_in_worker(path: Path, job: Job, rows: int) -> Answer | tuple[str, str]:
-    return _answer(_open_store(path), job, rows)
-
-
 @cache
 def _open_store(path: Path) -> ox.Store:
     """A worker opens the store at its first query, and keeps it open."""
@@ -102,13 +107,11 @@ def _open_store(path: Path) -> ox.Store:
         raise RefusalError(500, f"the store cannot be opened: {error}") from None
 
 
-def _answer(store: ox.Store, job: Job, rows: int) -> Answer | tuple[str, str]:
+def _answer_in_worker(address: StoreAddress, job: Job, rows: int) -> Answer | tuple[str, str]:
+    dataset = Dataset(_open_store(address.path), address.is_merged)
     try:
-        question = questions.of_text(job.text)
-        data, extensions = question.prepared(store, job.parameters, job.lang)
-        graphs = {"default_graph": job.default_graphs, "named_graphs": job.named_graphs}
-        named = {key: list(map(ox.NamedNode, iris)) for key, iris in graphs.items() if any(graphs.values())}
-        answer = sparql.run(data, question.text, extensions, rows + 1, **named)
+        question = address.modules.questions.of_users_text(job.text)
+        answer = question.answer(dataset, job.parameters, job.lang, rows + 1, job.graphs)
     except QueryError as error:
         raise RefusalError(400, "\n".join(filter(None, [str(error), error.context]))) from None
     except ValueError as error:

@@ -17,7 +17,6 @@ from starlette.staticfiles import StaticFiles
 from stepgraph.errors import UsageError
 from stepgraph.validation import html
 from stepgraph.web import endpoint
-from stepgraph.web.dataset import Dataset
 from stepgraph.web.fields import MAX_REQUEST_BYTES, read_fields
 from stepgraph.web.guard import Guard
 from stepgraph.web.page_request import PageRequest
@@ -34,7 +33,8 @@ from stepgraph.web.pages import (
     subjects,
 )
 from stepgraph.web.refusal import RefusalError
-from stepgraph.web.runner import Limits, Runner
+from stepgraph.web.runner import Limits, Runner, StoreAddress
+from stepgraph.web.served_store import ServedStore
 from stepgraph.web.state import ServerState, server_state
 
 Page = Callable[[PageRequest], Response]
@@ -77,11 +77,11 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(listener: socket.socket, dataset: Dataset, limits: Limits, names: Iterable[str]) -> None:
+def run(listener: socket.socket, served: ServedStore, limits: Limits, names: Iterable[str]) -> None:
     """Serve until the process is ended. `names` are the host names by which clients may reach the server."""
     host, *_ = listener.getsockname()
-    app = Guard(_application(dataset, limits), names, ipaddress.ip_address(host).is_loopback)
-    dataset.start_checking()
+    app = Guard(_application(served, limits), names, ipaddress.ip_address(host).is_loopback)
+    served.start_checking()
     config = uvicorn.Config(
         app,
         log_level="error",
@@ -95,7 +95,7 @@ def run(listener: socket.socket, dataset: Dataset, limits: Limits, names: Iterab
     uvicorn.Server(config).run([listener])
 
 
-def _application(dataset: Dataset, limits: Limits) -> Starlette:
+def _application(served: ServedStore, limits: Limits) -> Starlette:
     routes = [
         Route("/sparql", endpoint.handle, methods=["GET", "POST"]),
         Route("/static/base.css", lambda request: FileResponse(html.TEMPLATES / "base.css")),
@@ -103,7 +103,8 @@ def _application(dataset: Dataset, limits: Limits) -> Starlette:
         *(_page_route(path, page) for path, page in PAGES.items()),
     ]
     app = Starlette(routes=routes, exception_handlers={RefusalError: _show_refusal, HTTPException: _show_refusal})
-    app.state.server = ServerState(dataset, Runner(dataset.path, limits), anyio.CapacityLimiter(_QUERY_THREADS))
+    runner = Runner(StoreAddress(served.path, served.dataset.is_merged, served.modules), limits)
+    app.state.server = ServerState(served, runner, anyio.CapacityLimiter(_QUERY_THREADS))
     return app
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import anyio
 from starlette.requests import Request
 
-from stepgraph.web.dataset import Dataset
 from stepgraph.web.runner import Runner
+from stepgraph.web.served_store import ServedStore
 
 
 @dataclass(frozen=True, slots=True)
 class ServerState:
-    dataset: Dataset
+    served: ServedStore
     runner: Runner
     query_threads: anyio.CapacityLimiter
     """Users' queries wait for the runner in threads of their own, so that pages never wait for them."""

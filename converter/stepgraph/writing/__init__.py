@@ -25,8 +25,8 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
 
     If the sources hold only facts, those go into a new file.
     """
-    fact_sources = [source for source in sources if isinstance(source, RdfSource) and not source.has_records]
-    file_sources = [source for source in sources if not isinstance(source, RdfSource) or source.has_records]
+    fact_sources = [source for source in sources if isinstance(source, RdfSource) and not source.is_whole_file]
+    file_sources = [source for source in sources if not isinstance(source, RdfSource) or source.is_whole_file]
     facts = [quad for source in fact_sources for quad in _without_file_nodes(source.triples)]
     hint = ""
     match file_sources:

@@ -29,8 +29,8 @@ class Target:
 
     @property
     def instances(self) -> Instances:
-        assert self.source.records is not None
-        return self.source.records
+        assert self.source.instances is not None
+        return self.source.instances
 
     @cached_property
     def triples(self) -> set[Triple]:

@@ -9,7 +9,7 @@ from starlette.responses import Response
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.web.page_request import PageRequest
 from stepgraph.web.paging import PAGE_SIZE
-from stepgraph.web.rows import ComponentRow
+from stepgraph.web.rows import ComponentRow, rows_as
 
 _MAX_BRANCHES = 600
 _MAX_DEPTH = 12
@@ -35,8 +35,7 @@ class Branch:
 def assembly_page(request: PageRequest) -> Response:
     """The trees of all top assemblies, with the bill of materials; or the components of the one that `iri` names."""
     components = defaultdict[Resource, list[ComponentRow]](list)
-    for values in request.ask("components").rows:
-        row = ComponentRow(*values)
+    for row in rows_as(ComponentRow, request.ask("components").rows):
         components[row.assembly].append(row)
     if "iri" in request.fields:
         top = request.node()

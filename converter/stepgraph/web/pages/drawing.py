@@ -16,6 +16,7 @@ from stepgraph.web.page_request import PageRequest
 from stepgraph.web.projection import NAMED_VIEWS, Canvas, View
 from stepgraph.web.records import find_record
 from stepgraph.web.refusal import RefusalError
+from stepgraph.web.rows import AttachmentRow, rows_as
 
 _FACING = "facing"
 """The name of the view that is chosen to suit the model."""
@@ -49,10 +50,10 @@ def drawing_page(request: PageRequest) -> Response:
     if view_name not in NAMED_VIEWS:
         view_name = _FACING
     targets_by_annotation = defaultdict[str, list[Value]](list)
-    for annotation, target in request.ask("attachments").rows:
+    for annotation, target in rows_as(AttachmentRow, request.ask("attachments").rows):
         targets_by_annotation[annotation.value].append(target)
-    file = request.dataset.file_of(model)
-    record = find_record(request.dataset.source(file), model.value) if file else None
+    file = request.served.file_of(model)
+    record = find_record(request.served.source(file), model.value) if file else None
     figures = _cached_figures(record.instances, record.number, frozenset(targets_by_annotation)) if record else None
     shapes = []
     if figures and figures.by_annotation:

@@ -1,12 +1,11 @@
 """The query editor. It works without JavaScript, and within the limits of the endpoint."""
 
-import re
 from dataclasses import dataclass, replace
 
 from starlette.responses import Response
 
 from stepgraph.arm import questions
-from stepgraph.rdf.sparql import Table
+from stepgraph.sparql.answers import Table
 from stepgraph.web import media
 from stepgraph.web.fields import query_parameters
 from stepgraph.web.page_request import PageRequest
@@ -33,10 +32,10 @@ class _Result:
 
 def editor_page(request: PageRequest) -> Response:
     """The editor with the answer to its query; or, with the field `csv`, that answer as a download."""
-    examples = request.dataset.knowledge.stored_queries
+    examples = request.served.knowledge.stored_queries
     example = examples.get(request.fields.get("example", ""))
     text = request.fields.get("query", example.text if example else _FIRST_QUERY).replace("\r\n", "\n")
-    names = dict.fromkeys(re.findall(r"""parameter\(\s*["'](\w+)["']""", text))
+    names = questions.parameter_names(text)
     parameters = {name: value for name, value in query_parameters(request.fields).items() if name in names}
     job = Job(text, parameters=parameters, lang=request.lang)
     try:
@@ -66,7 +65,7 @@ def _download_csv(request: PageRequest, job: Job) -> Response:
 def _run(request: PageRequest, job: Job) -> _Result:
     answer = request.runner.answer(job)
     if isinstance(answer, Table):
-        if_empty = questions.with_comments(job.text).if_empty
+        if_empty = request.served.modules.questions.of_sound_text(job.text).if_empty
         return _Result(listing=Listing(answer.columns, request.paginate(answer.rows, "answer"), if_empty))
     if isinstance(answer, bool):
         return _Result(text="true" if answer else "false")

@@ -7,16 +7,16 @@ from starlette.responses import Response
 
 from stepgraph.rdf.namespaces import SG
 from stepgraph.web import media
-from stepgraph.web.dataset import File
 from stepgraph.web.page_request import PageRequest
 from stepgraph.web.pages.findings import wait_for_reports
 from stepgraph.web.refusal import RefusalError
+from stepgraph.web.served_store import File
 
 
 def overview_page(request: PageRequest) -> Response:
     """The list of files. If there is only one, its own page takes the place of the list."""
-    files = list(request.dataset.files.values())
-    if len(files) == 1 and not request.dataset.unusable:
+    files = list(request.served.files.values())
+    if len(files) == 1 and not request.served.unusable:
         return _show_file(request, files[0])
     page = request.paginate(files)
     pending_count = wait_for_reports(page.entries)
@@ -24,7 +24,7 @@ def overview_page(request: PageRequest) -> Response:
 
 
 def file_page(request: PageRequest) -> Response:
-    file = request.dataset.files.get(request.fields.get("iri", ""))
+    file = request.served.files.get(request.fields.get("iri", ""))
     if file is None:
         raise RefusalError(404, "There is no such file.")
     return _show_file(request, file)
@@ -32,11 +32,11 @@ def file_page(request: PageRequest) -> Response:
 
 def _show_file(request: PageRequest, file: File) -> Response:
     """A file's verdict, contents and header; or, for a client that prefers RDF, the triples of its node."""
-    quads = list(request.dataset.store.quads_for_pattern(ox.NamedNode(file.graph), None, None))
+    quads = list(request.served.store.quads_for_pattern(ox.NamedNode(file.graph), None, None))
     media_type = media.negotiate(request.accept, [media.HTML, *media.GRAPH_TYPES])
     if media_type != media.HTML:
         return media.graph_response([quad.triple for quad in quads], media_type)
-    classes = request.dataset.knowledge.classes
+    classes = request.served.knowledge.classes
     contents = [row for row in request.contents(file=file.graph) if row.entity in classes]
     pending_count = wait_for_reports([file])
     return request.render("file", file=file, pending_count=pending_count, header=_header(quads), contents=contents)

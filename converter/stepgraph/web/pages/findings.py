@@ -11,8 +11,8 @@ from starlette.responses import Response
 
 from stepgraph.findings import Finding, Severity
 from stepgraph.mim.iris import base_of_file, instance_iri
-from stepgraph.web.dataset import Dataset, File
 from stepgraph.web.page_request import PageRequest
+from stepgraph.web.served_store import File, ServedStore
 
 _PATIENCE_SECONDS = 1.0
 _SAMPLES_PER_RULE = 3
@@ -47,14 +47,14 @@ class _Group:
 
 def findings_page(request: PageRequest) -> Response:
     """The findings by severity and rule: of the file that `iri` names, or else of all."""
-    dataset = request.dataset
-    only_file = dataset.files.get(request.fields.get("iri", ""))
-    files = [only_file] if only_file else list(dataset.files.values())
+    served = request.served
+    only_file = served.files.get(request.fields.get("iri", ""))
+    files = [only_file] if only_file else list(served.files.values())
     pending_count = wait_for_reports(files)
     by_severity_and_rule = _group(findings_so_far(files))
     page = request.paginate(list(by_severity_and_rule.items()))
     groups = [
-        _Group(severity, rule, len(findings), finding_cards(dataset, findings[:_SAMPLES_PER_RULE]))
+        _Group(severity, rule, len(findings), finding_cards(served, findings[:_SAMPLES_PER_RULE]))
         for (severity, rule), findings in page.entries
     ]
     reports = [file.report.result() for file in files if file.report.done()]
@@ -79,9 +79,9 @@ def findings_so_far(files: Iterable[File]) -> list[FileFinding]:
     return [FileFinding(file, finding) for file in checked_files for finding in file.report.result().findings]
 
 
-def finding_cards(dataset: Dataset, findings: Iterable[FileFinding]) -> list[FindingCard]:
+def finding_cards(served: ServedStore, findings: Iterable[FileFinding]) -> list[FindingCard]:
     return [
-        FindingCard(finding, file, _subject(file, finding), dataset.source(file).record_text(finding))
+        FindingCard(finding, file, _subject(file, finding), served.source(file).record_text(finding))
         for file, finding in findings
     ]
 

@@ -12,12 +12,12 @@ from stepgraph.rdf.namespaces import RDF
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import with_blank_nodes
 from stepgraph.web import media
-from stepgraph.web.dataset import File
 from stepgraph.web.page_request import PageRequest
 from stepgraph.web.pages.findings import FileFinding, finding_cards, findings_so_far, wait_for_reports
 from stepgraph.web.paging import ListPage
 from stepgraph.web.records import Record, Referrer, find_record
 from stepgraph.web.refusal import RefusalError
+from stepgraph.web.served_store import File
 
 _MEDIA_TYPE_BY_FORMAT = {"turtle": media.TURTLE, "jsonld": media.JSONLD}
 
@@ -38,22 +38,22 @@ class _RecordSection:
 
 def object_page(request: PageRequest) -> Response:
     """An object's attributes, what points at it, its record and its findings; or its triples, for a client of RDF."""
-    dataset = request.dataset
+    served = request.served
     node = request.node()
-    file = dataset.file_of(node)
-    record = find_record(dataset.source(file), node.value) if file else None
-    triples = list(dict.fromkeys(quad.triple for quad in dataset.store.quads_for_pattern(node, None, None)))
+    file = served.file_of(node)
+    record = find_record(served.source(file), node.value) if file else None
+    triples = list(dict.fromkeys(quad.triple for quad in served.store.quads_for_pattern(node, None, None)))
     is_mapped = bool(triples)
     if not is_mapped and record:
         triples = record.triples()
-    incoming = _incoming(dataset.store, node)
+    incoming = _incoming(served.store, node)
     if not triples and not incoming:
         raise RefusalError(404, f"There is no object {node}.")
 
     accept = _MEDIA_TYPE_BY_FORMAT.get(request.fields.get("format", ""), request.accept)
     media_type = media.negotiate(accept, [media.HTML, *media.GRAPH_TYPES])
     if media_type != media.HTML:
-        return media.graph_response(with_blank_nodes(triples, dataset.store), media_type)
+        return media.graph_response(with_blank_nodes(triples, served.store), media_type)
 
     attributes = _attributes(node, triples)
     stated_classes = attributes.pop(ox.NamedNode(RDF.type), [])
@@ -67,13 +67,13 @@ def object_page(request: PageRequest) -> Response:
         "object",
         node=node,
         file=file,
-        classes=dataset.knowledge.most_specific_classes(dataset.store, node) or stated_classes,
+        classes=served.knowledge.most_specific_classes(served.store, node) or stated_classes,
         attributes=attribute_pages,
         is_mapped=is_mapped,
         is_model=request.is_draughting_model(node),
         incoming=request.paginate(incoming, "incoming"),
         record=_record_section(request, record) if record else None,
-        findings=finding_cards(dataset, findings),
+        findings=finding_cards(served, findings),
         pending_count=pending_count,
     )
 

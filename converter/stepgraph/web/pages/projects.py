@@ -9,7 +9,7 @@ from starlette.responses import Response
 
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.web.page_request import PageRequest
-from stepgraph.web.rows import TimelineRow
+from stepgraph.web.rows import ProjectLinkRow, TimelineRow, rows_as
 
 # The layout of the SVG, in its own units.
 _LEFT = 270
@@ -75,7 +75,7 @@ class _TimeAxis:
 
 
 def projects_page(request: PageRequest) -> Response:
-    page = request.paginate([TimelineRow(*row) for row in request.ask("timeline").rows], "timeline")
+    page = request.paginate(rows_as(TimelineRow, request.ask("timeline").rows), "timeline")
     axis = _TimeAxis(page.entries)
     rows = {}
     for position, dates in enumerate(page.entries):
@@ -85,9 +85,9 @@ def projects_page(request: PageRequest) -> Response:
         }
         rows[dates.project] = _Row(dates.project, _TOP + _ROW_HEIGHT * position, bars)
     arrows = [
-        _Arrow(rows[relating], relationship, rows[related])
-        for relating, relationship, related, _description in request.ask("project-links").rows
-        if relating in rows and related in rows
+        _Arrow(rows[link.relating], link.relationship, rows[link.related])
+        for link in rows_as(ProjectLinkRow, request.ask("project-links").rows)
+        if link.relating in rows and link.related in rows
     ]
     return request.render(
         "projects",

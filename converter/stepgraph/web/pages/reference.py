@@ -24,19 +24,19 @@ _Restriction = tuple[str, Value]
 def classes_page(request: PageRequest) -> Response:
     """All classes. Those that have objects come first."""
     counts = {row.entity: int(row.object_count.value) for row in request.contents()}
-    rows = sorted(request.dataset.knowledge.classes.values(), key=lambda row: row.entity not in counts)
+    rows = sorted(request.served.knowledge.classes.values(), key=lambda row: row.entity not in counts)
     return request.render("classes", page=request.paginate(rows), counts=counts)
 
 
 def class_page(request: PageRequest) -> Response:
     """The class that `name` names, with the classes above and below it, its attributes, rules and objects."""
-    knowledge = request.dataset.knowledge
+    knowledge = request.served.knowledge
     name = request.fields.get("name")
     entity = next((entity for entity in knowledge.classes if local_name(entity.value) == name), None)
     if entity is None:
         raise RefusalError(404, "The ontology has no such class.")
     above = set(knowledge.supertypes.get(entity.value, ())) - {entity.value}
-    members = {quad.subject for quad in request.dataset.store.quads_for_pattern(None, ox.NamedNode(RDF.type), entity)}
+    members = {quad.subject for quad in request.served.store.quads_for_pattern(None, ox.NamedNode(RDF.type), entity)}
     return request.render(
         "class",
         row=knowledge.classes[entity],
@@ -50,8 +50,8 @@ def class_page(request: PageRequest) -> Response:
 
 def rules_page(request: PageRequest) -> Response:
     """All rules that have a shape. Those that have findings come first."""
-    files = request.dataset.files.values()
-    rules = request.dataset.knowledge.rules
+    files = request.served.files.values()
+    rules = request.served.knowledge.rules
     pending_count = wait_for_reports(files)
     counts = Counter(finding.rule for _, finding in findings_so_far(files))
     rows = [(name, rules[name]) for name in sorted(rules, key=lambda name: name not in counts)]
@@ -60,11 +60,11 @@ def rules_page(request: PageRequest) -> Response:
 
 def rule_page(request: PageRequest) -> Response:
     """The rule that `name` names, with its shape if it has one, and its findings."""
-    dataset = request.dataset
+    served = request.served
     name = request.fields.get("name", "")
-    pending_count = wait_for_reports(dataset.files.values())
-    findings = [entry for entry in findings_so_far(dataset.files.values()) if entry.finding.rule == name]
-    row = dataset.knowledge.rules.get(name)
+    pending_count = wait_for_reports(served.files.values())
+    findings = [entry for entry in findings_so_far(served.files.values()) if entry.finding.rule == name]
+    row = served.knowledge.rules.get(name)
     if not row and not findings and not pending_count:
         raise RefusalError(404, "There is no such rule.")
     page = request.paginate(findings)
@@ -72,9 +72,9 @@ def rule_page(request: PageRequest) -> Response:
         "rule",
         name=name,
         row=row,
-        shape=_shape_text(dataset.knowledge, row.shape) if row else "",
+        shape=_shape_text(served.knowledge, row.shape) if row else "",
         page=page,
-        findings=finding_cards(dataset, page.entries),
+        findings=finding_cards(served, page.entries),
         pending_count=pending_count,
     )
 

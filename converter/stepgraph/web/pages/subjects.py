@@ -7,7 +7,7 @@ from starlette.responses import Response
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.web.page_request import PageRequest
 from stepgraph.web.paging import ListPage
-from stepgraph.web.rows import ModelRow
+from stepgraph.web.rows import ModelRow, TextRow, rows_as
 
 _Texts = dict[str | None, Value | None]
 """The texts of one attribute by their language's code. The original is under None."""
@@ -35,7 +35,7 @@ def annotations_page(request: PageRequest) -> Response:
 def translations_page(request: PageRequest) -> Response:
     """A table with a row for each attribute that has a language or a translation, and a column for each language."""
     rows = defaultdict[tuple[Resource, str], _Texts](dict)
-    for subject, attribute, original, language, text in request.ask("texts").rows:
+    for subject, attribute, original, language, text in rows_as(TextRow, request.ask("texts").rows):
         rows[subject, attribute.value] |= {None: original, language.value: text}
     languages = sorted({language for texts in rows.values() for language in texts if language})
     gaps = sum(language not in texts for texts in rows.values() for language in languages)

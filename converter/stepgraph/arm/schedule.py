@@ -1,0 +1,127 @@
+"""The order in which constructions run: each after those whose triples it reads, and a cycle until nothing is new."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import filterfalse
+
+import pyoxigraph as ox
+
+from stepgraph.arm import functions
+from stepgraph.arm.blank_nodes import with_stable_blank_nodes
+from stepgraph.arm.constructions import Construction
+from stepgraph.errors import QueryError
+from stepgraph.rdf import lines
+from stepgraph.rdf.lines import Lines
+from stepgraph.rdf.namespaces import ARM
+from stepgraph.rdf.ontology import Ontology
+from stepgraph.sparql import running
+from stepgraph.sparql.footprint import Footprint, IriSet, Use
+
+MAX_RUNS = 1000
+"""How often a user's query may run on one input. One that makes ever new values would never end."""
+
+_Dependency = Callable[[Construction, Construction], bool]
+"""Whether the first construction should run after the second."""
+
+
+class Schedule:
+    """Constructions in stages. Those that depend on one another share a stage."""
+
+    def __init__(self, constructions: Sequence[Construction], ontology: Ontology) -> None:
+        self._ontology = ontology
+        self._writes = {construction: self._with_supertypes(construction.writes) for construction in constructions}
+        self.stages = [self._ordered_within(stage) for stage in _stages(constructions, self._reads_from(Use.POSITIVE))]
+        self._to_rerun = {
+            writer: {reader for reader in stage if self._must_rerun(reader, writer)}
+            for stage in self.stages
+            for writer in stage
+        }
+
+    def run(self, store: ox.Store, extensions: running.Extensions = functions.GENERAL) -> Lines:
+        """Add what the constructions make to the store, and give it."""
+        added: dict[str, None] = {}
+        runs: Counter[Construction] = Counter()
+        for stage in self.stages:
+            pending = set(stage)
+            while pending:
+                construction = next(filter(pending.__contains__, stage))
+                pending.remove(construction)
+                runs[construction] += 1
+                if runs[construction] > MAX_RUNS and not construction.is_bundled:
+                    message = f"the query still makes new triples after {MAX_RUNS:,} runs on its own results"
+                    raise QueryError(message, file=construction.file)
+                if new := list(filterfalse(added.__contains__, self._construct(construction, store, extensions))):
+                    lines.add_to(store, new)
+                    added |= dict.fromkeys(new)
+                    pending |= self._to_rerun[construction]
+        return list(added)
+
+    def _construct(self, construction: Construction, store: ox.Store, extensions: running.Extensions) -> Lines:
+        if not construction.can_match(store):
+            return []
+        triples = running.construct(store, construction.text, extensions)
+        if not construction.is_bundled:
+            triples = with_stable_blank_nodes(triples, construction.text, store)
+        may_state_subtype = self._writes[construction] != construction.writes or construction.writes.is_open
+        return self._ontology.with_supertypes(triples) if may_state_subtype else triples
+
+    def _with_supertypes(self, writes: Footprint) -> Footprint:
+        above = (supertype for name in writes.classes.iris for supertype in self._ontology.supertypes_of(name))
+        return Footprint(writes.properties, writes.classes | IriSet(frozenset(above)))
+
+    def _reads_from(self, use: Use) -> _Dependency:
+        return lambda reader, writer: reader.reads[use].overlaps(self._writes[writer])
+
+    def _ordered_within(self, cycle: Sequence[Construction]) -> list[Construction]:
+        """Breaks a cycle at its weakest links, so that a query which tests for absence runs as late as it can."""
+
+        def is_certain(depends: _Dependency) -> _Dependency:
+            return lambda reader, writer: not writer.writes.is_open and depends(reader, writer)
+
+        stages = [list(cycle)]
+        for use in Use:
+            stages = [part for stage in stages for part in _stages(stage, is_certain(self._reads_from(use)))]
+        return [construction for stage in stages for construction in stage]
+
+    def _must_rerun(self, reader: Construction, writer: Construction) -> bool:
+        writes = self._writes[writer]
+        if reader is writer and reader.is_bundled:
+            # A bundled query reads an ARM term of its own only to add to what others have mapped; a test holds that.
+            writes = Footprint(_outside_the_arm(writes.properties), _outside_the_arm(writes.classes))
+        return reader.reads[Use.POSITIVE].overlaps(writes)
+
+
+def run_in_turn(
+    constructions: Sequence[Construction],
+    store: ox.Store,
+    ontology: Ontology,
+    extensions: running.Extensions = functions.GENERAL,
+) -> Lines:
+    """Run constructions in the order given, each until it makes nothing new."""
+    schedules = (Schedule([construction], ontology) for construction in constructions)
+    return list(dict.fromkeys(line for schedule in schedules for line in schedule.run(store, extensions)))
+
+
+def _stages(constructions: Sequence[Construction], depends: _Dependency) -> list[list[Construction]]:
+    """The strongly connected components of the dependencies, each after those that it depends on."""
+    needs = {
+        reader: [writer for writer in constructions if writer is not reader and depends(reader, writer)]
+        for reader in constructions
+    }
+    stage_of: dict[Construction, tuple[Construction, ...]] = {member: (member,) for member in constructions}
+    while True:
+        graph = {
+            stage: [stage_of[writer] for reader in stage for writer in needs[reader] if stage_of[writer] is not stage]
+            for stage in dict.fromkeys(stage_of.values())
+        }
+        try:
+            return [list(stage) for stage in TopologicalSorter(graph).static_order()]
+        except CycleError as error:
+            in_cycle = {member for stage in error.args[1] for member in stage}
+            joined = tuple(member for member in constructions if member in in_cycle)
+            stage_of |= dict.fromkeys(joined, joined)
+
+
+def _outside_the_arm(terms: IriSet) -> IriSet:
+    return IriSet(frozenset(iri for iri in terms.iris if iri not in ARM), terms.prefixes)

@@ -1,0 +1,80 @@
+"""Loads the inputs of a pipeline into a store."""
+
+import hashlib
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyoxigraph as ox
+
+from stepgraph import files, progress
+from stepgraph.arm.links import Links, path_of
+from stepgraph.errors import StepgraphError
+from stepgraph.inputs import Level, ReadOptions
+from stepgraph.mim.iris import file_iri
+from stepgraph.pipeline.run import Pipeline
+from stepgraph.pipeline.tasks import Convert
+from stepgraph.sparql.dataset import Dataset
+from stepgraph.stores.catalog import Catalog
+from stepgraph.stores.graphs import Graphs
+from stepgraph.stores.recipe import Recipe
+
+
+@dataclass(frozen=True, slots=True)
+class TemporaryStore:
+    """The graphs of some inputs, for the queries of one run."""
+
+    dataset: Dataset
+    graphs: dict[str, str]
+    """The graph of each input that could be used."""
+    links: Links
+
+
+def into_temporary_store(pipeline: Pipeline, level: Level, infer: bool, folder: Path | None = None) -> TemporaryStore:
+    """The store is in memory, or in an empty folder if other processes are to read it."""
+    with closing(Catalog.for_writing(None)) as catalog:
+        graphs = Graphs(ox.Store(folder), catalog, is_persistent=False)
+        recipe = Recipe("", pipeline.options.modules.mapping_checksum, level, infer, None, None)
+        loaded = load(pipeline, graphs, recipe)
+        links = graphs.relink()
+        pipeline.announce(links)
+        dataset = graphs.settle()
+    if folder:
+        graphs.store.flush()
+        is_merged = dataset.is_merged
+        del graphs, dataset  # this closes the store, as it must: Oxigraph leaves reading beside a writer undefined
+        dataset = Dataset(ox.Store.read_only(str(folder)), is_merged)
+    return TemporaryStore(dataset, loaded, links)
+
+
+def load(pipeline: Pipeline, graphs: Graphs, recipe: Recipe) -> dict[str, str]:
+    """Load each input that the store does not have by this recipe, and give the graph of each of those."""
+    names = pipeline.names if graphs.is_empty() else _changed_inputs(pipeline, graphs, recipe)
+    task = Convert.for_store(recipe.level, recipe.infer)
+    loaded = {}
+    for outcome in pipeline.usable(pipeline.run(task, names)):
+        graphs.assign(path_of(outcome.name) if files.is_regular_file(outcome.name) else outcome.graph, outcome.graph)
+        if not graphs.has(outcome.graph, recipe):
+            graphs.put(outcome.graph, task.document_of(outcome), recipe, outcome.link_summary)
+        loaded[outcome.name] = outcome.graph
+    return loaded
+
+
+def graph_of_file(name: str, options: ReadOptions) -> str | None:
+    """The name of a file's graph. None for a pipe, which cannot be read twice, and for a file that cannot be read."""
+    with suppress(StepgraphError):
+        if files.is_regular_file(name):
+            return file_iri(options.base_for(hashlib.sha256(files.read_bytes(name)).hexdigest()))
+    return None
+
+
+def _changed_inputs(pipeline: Pipeline, graphs: Graphs, recipe: Recipe) -> list[str]:
+    """The inputs that need converting. Any other is given the graph that the store has for its content."""
+    changed = []
+    for name in progress.tracked(pipeline.names, len(pipeline.names), "comparing"):
+        graph = graph_of_file(name, pipeline.options)
+        if graph and graphs.has(graph, recipe):
+            graphs.assign(path_of(name), graph)
+        else:
+            changed.append(name)
+    return changed
