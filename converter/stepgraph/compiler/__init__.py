@@ -1,5 +1,4 @@
-"""A schema to OWL and SHACL. `rules.py` lists the passes that a WHERE rule goes through."""
+"""Compiles an EXPRESS schema to OWL (`owl.py`) and to SHACL (`shapes.py`).
 
-
-class UntranslatableError(Exception):
-    """SHACL cannot say this exactly. The message is the reason, as users see it."""
+`rules.py` lists the passes that a WHERE rule goes through, and is the place to start reading.
+"""

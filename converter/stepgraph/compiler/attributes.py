@@ -1,232 +1,150 @@
-"""The shapes of attributes, from a dictionary alone: types, counts, bounds, selects, enumerations and inverses."""
+"""The shapes of attributes, from a dictionary alone: how many values each has, and of what type.
+
+`written` is the type with which an attribute is first declared, as in `values.py`.
+"""
 
 from collections.abc import Iterator
 
-from stepgraph.compiler.core import any_of, on_values, path_of, shape
+from stepgraph.compiler.conventions import innermost_reference
 from stepgraph.compiler.formulas import THIS, Formula, Variable, either, exists, operation
+from stepgraph.compiler.graph import CELLS, GraphPatterns
 from stepgraph.compiler.rules import RuleCompiler
-from stepgraph.compiler.terms import CELLS, Graph
-from stepgraph.express.declarations import AttributeKind, is_extensible
+from stepgraph.compiler.shacl import any_of, for_all_values, is_property_shape, path_of, shape
+from stepgraph.compiler.values import MAX_NESTING, ValueShapes
+from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.typed.hierarchy import Declared
-from stepgraph.express.types import (
-    AggregateType,
-    DefinedType,
-    Domain,
-    EntityType,
-    EnumerationType,
-    SelectType,
-    SimpleKind,
-    SimpleType,
-    TypeReference,
-    simple_kind,
-)
+from stepgraph.express.types import AggregateType, Domain
 from stepgraph.rdf.namespaces import RDF, RULE, SG, SH
 from stepgraph.rdf.terms import IRI, Literal, Node, Term
 
-_ANYTHING = Node(None)
-_MAX_NESTING = 5
-
 
 class AttributeShapes:
-    def __init__(self, graph: Graph, rules: RuleCompiler) -> None:
+    """Builds one shape for each attribute that an entity declares or redeclares."""
+
+    def __init__(self, graph: GraphPatterns, values: ValueShapes, rules: RuleCompiler) -> None:
         self._graph = graph
+        self._values = values
         self._rules = rules
         self._conventions = graph.conventions
         self._dictionary = graph.conventions.dictionary
         self._hierarchy = graph.conventions.hierarchy
-        self.shared: dict[IRI, Node] = {}
-        """A select of entities has one shape, named after it, for all the attributes of its type."""
 
-    def of(self, entity: str) -> Iterator[Node]:
-        for each in self._hierarchy.declared(entity):
-            make = {AttributeKind.EXPLICIT: self._explicit, AttributeKind.INVERSE: self._inverse}.get(each.kind)
-            if make and (parts := make(each)):
-                yield self._named(each, parts)
+    def shapes_of(self, entity: str) -> Iterator[Node]:
+        for declared in self._hierarchy.declared(entity):
+            if declared.kind is AttributeKind.EXPLICIT:
+                yield self._named_shape(declared, self._explicit(declared))
+            elif declared.kind is AttributeKind.INVERSE and (users := self._inverse(declared)):
+                yield self._named_shape(declared, [users])
 
-    def _named(self, declared: Declared, parts: list[Node]) -> Node:
-        is_single = len(parts) == 1 and SH.path in parts[0].properties
+    def _named_shape(self, declared: Declared, parts: list[Node]) -> Node:
+        """The shape of the rule `<entity>.<attribute>`, which has the constraints of all the parts."""
+        is_one_property = len(parts) == 1 and is_property_shape(parts[0])
         message = Literal(declared.requirement, language="en")
         node = Node(RULE[f"{self._dictionary.spelling(declared.entity)}.{declared.name}"])
-        node.add(RDF.type, SH.PropertyShape if is_single else SH.NodeShape)
+        node.add(RDF.type, SH.PropertyShape if is_one_property else SH.NodeShape)
         node.add(SH.targetClass, self._conventions.type(declared.entity))
         for part in parts:
-            whole = (
-                shape(property=part.add(SH.message, message)) if SH.path in part.properties and not is_single else part
-            )
-            for predicate, values in whole.properties.items():
-                node.add(predicate, *values)
+            if is_property_shape(part) and not is_one_property:
+                node.add(SH.property, part.add(SH.message, message))
+            else:
+                for predicate, values in part.properties.items():
+                    node.add(predicate, *values)
         return node.add(SH.message, message)
 
-    def _explicit(self, declared: Declared) -> list[Node]:
-        """A value is written by its first declared type, and judged by the one at hand (ISO 10303-21, 12.2.8)."""
-        predicate, domain = self._conventions.attribute(declared.member), self._dictionary.domain(declared.type)
-        written = self._dictionary.domain(declared.member.type)
-        excuses = [
-            shape(class_=self._conventions.type(each))
-            for each in self._hierarchy.derivers(declared.member, [declared.entity])
-        ]
-        main, others, lower = shape(path=predicate), [], 1
-        if (
-            isinstance(domain, AggregateType)
-            and isinstance(written, AggregateType)
-            and self._conventions.is_spread(written)
-        ):
-            lower, upper = domain.sizes
-            element = (
-                self._conventions.innermost(domain)
-                if self._conventions.is_arm
-                else self._dictionary.domain(domain.element)
-            )
-            if self._conventions.is_arm and (
-                element != self._dictionary.domain(domain.element) or not domain.forbids_repeats
-            ):
-                lower, upper = min(lower, 1), upper if element == self._dictionary.domain(domain.element) else None
-            main.add(SH.maxCount, *([] if upper is None else [upper]))
-            main.properties |= on_values(
-                self._value(self._name_of(domain), element, self._dictionary.domain(written.element), 0)
-            ).properties
-            if not self._conventions.is_arm:
-                faults: list[Term] = [
-                    SG.bare_attribute,
-                    [SG.repeats, SG.attribute],
-                    *([SG.empty_attribute] if lower else []),
-                ]
-                others.append(shape(not_=shape(path=shape(alternativePath=faults), hasValue=predicate)))
-                excuses += [] if lower else [shape(path=SG.empty_attribute, hasValue=predicate)]
-                lower = max(lower, 1)
-        else:
-            main.add(SH.maxCount, 1).properties |= on_values(self._value(declared.type, domain, written, 0)).properties
-            value = Variable()
-            if not self._conventions.is_arm and (
-                repeats := exists(THIS, predicate, value, self._repeats(value, domain, 0))
-            ):
-                others.append(self._rules.constraint(repeats, [self._conventions.type(declared.entity)]))
-        if declared.optional:
-            excuses = [shape(path=predicate, maxCount=0)]
-            lower = lower if lower > 1 else 0
-        if lower and excuses:
-            others.append(any_of([shape(path=predicate, minCount=lower), *excuses]))
-        return [main.add(SH.minCount, *([lower] if lower and not excuses else [])), *others]
-
-    def _name_of(self, aggregate: AggregateType) -> TypeReference:
-        element = aggregate.element
-        while self._conventions.is_arm and isinstance(element, AggregateType):
-            element = element.element
-        return element
-
-    def _inverse(self, declared: Declared) -> list[Node]:
+    def _inverse(self, declared: Declared) -> Node | None:
+        """The shape that counts the users of an instance. None if any number of them will do."""
         role = self._hierarchy.inverted(declared)
-        lower, upper = declared.users
-        if not role or (not lower and upper is None):
-            return []
-        node = shape(
-            path=path_of(*self._graph.way_back(role.member)),
+        least, most = declared.users
+        if not role or (not least and most is None):
+            return None
+        return shape(
+            path=path_of(*self._graph.path_to_users(role.member)),
             qualifiedValueShape=shape(class_=self._conventions.type(role.entity)),
+            qualifiedMinCount=least or None,
+            qualifiedMaxCount=most,
         )
-        return [
-            node.add(SH.qualifiedMinCount, *([lower] if lower else [])).add(
-                SH.qualifiedMaxCount, *([] if upper is None else [upper])
-            )
-        ]
 
-    def _value(self, reference: TypeReference | None, domain: Domain, written: Domain, depth: int) -> Node:
-        """The node shape of a value. `reference` is its type as the schema states it, if it states one.
+    def _explicit(self, declared: Declared) -> list[Node]:
+        """The parts of the shape of an explicit attribute. The first is the property shape of its values."""
+        predicate = self._conventions.attribute(declared.member)
+        domain = self._dictionary.domain(declared.type)
+        written = self._dictionary.domain(declared.member.type)
+        if not isinstance(domain, AggregateType) or not self._conventions.is_spread(written):
+            return self._single_valued(declared, predicate, domain, written)
+        if self._conventions.is_arm:
+            return self._flattened_aggregate(declared, predicate, domain, written)
+        return self._set(declared, predicate, domain, written)
 
-        A type that contains itself is followed only so far: SHACL leaves recursion undefined.
-        """
-        if depth > _MAX_NESTING:
-            return _ANYTHING
-        if isinstance(domain, SelectType):
-            return self._select(str(reference), domain, depth)
-        if self._conventions.is_boxed(written) and isinstance(reference, DefinedType):
-            return self._select(reference.name, SelectType(frozenset(), frozenset([reference.name])), depth)
-        if isinstance(domain, AggregateType):
-            return self._list(domain, written, depth)
-        if isinstance(domain, EnumerationType):
-            return shape(in_=[self._conventions.item(domain.name, each) for each in sorted(domain.items)])
-        if isinstance(domain, EntityType):
-            return shape(class_=self._conventions.type(domain.name))
-        if domain.kind is SimpleKind.LOGICAL:
-            return shape(in_=[True, False, SG.unknown])
-        is_written_as_real = domain.kind is SimpleKind.INTEGER and simple_kind(written) is SimpleKind.REAL
-        datatypes = self._conventions.datatypes_of(written if is_written_as_real else domain)
-        return _with_width(any_of([shape(datatype=each) for each in datatypes]), domain) if datatypes else _ANYTHING
+    def _single_valued(self, declared: Declared, predicate: IRI, domain: Domain, written: Domain) -> list[Node]:
+        """The parts for an attribute that has one triple, be it to a list."""
+        value_shape = self._values.shape_of(declared.type, domain, written)
+        parts = [for_all_values(shape(path=predicate, maxCount=1), value_shape)]
+        value = Variable()
+        has_repeats = exists(THIS, predicate, value, self._has_forbidden_repeats(value, domain, depth=0))
+        if has_repeats is not False and not self._conventions.is_arm:
+            parts.append(self._rules.sparql_constraint(has_repeats, [self._conventions.type(declared.entity)]))
+        return self._requiring(1, declared, parts)
 
-    def _list(self, domain: AggregateType, written: Domain, depth: int) -> Node:
-        """A list has one cell more than it has members: rdf:nil."""
-        lower, upper = domain.sizes
-        cells = shape(path=path_of(CELLS), hasValue=RDF.nil).add(SH.minCount, *([lower + 1] if lower else []))
-        element = self._dictionary.domain(domain.element)
-        as_written = self._dictionary.domain(written.element) if isinstance(written, AggregateType) else element
-        member = self._value(domain.element, element, as_written, depth + 1)
-        members = shape(path=path_of(CELLS, RDF.first))
-        members.properties |= (
-            any_of([member, shape(in_=[SG.unset])]) if domain.optional and member.properties else member
-        ).properties
-        return Node(None).add(SH.property, cells.add(SH.maxCount, *([] if upper is None else [upper + 1])), members)
+    def _set(self, declared: Declared, predicate: IRI, domain: AggregateType, written: AggregateType) -> list[Node]:
+        """The parts for a SET in the MIM export, which has one triple a member."""
+        least, most = domain.sizes
+        element, written_element = self._dictionary.domain(domain.element), self._dictionary.domain(written.element)
+        member_shape = self._values.shape_of(domain.element, element, written_element)
+        members = for_all_values(shape(path=predicate, maxCount=most), member_shape)
+        # The export states what those triples cannot show: that the value is no aggregate, has repeats, or is empty.
+        fault_paths: list[Term] = [SG.bare_attribute, [SG.repeats, SG.attribute]]
+        if least:
+            fault_paths.append(SG.empty_attribute)
+        has_no_fault = shape(not_=shape(path=shape(alternativePath=fault_paths), hasValue=predicate))
+        return self._requiring(max(least, 1), declared, [members, has_no_fault], may_be_stated_empty=not least)
 
-    def _select(self, name: str, select: SelectType, depth: int) -> Node:
-        if self._conventions.is_arm and self._is_extensible(name, set()):
-            return shape(property=shape(path=RDF.type, minCount=1))
-        ways = [shape(class_=self._conventions.type(each)) for each in sorted(select.entities)]
-        if len(ways) > 1 and not select.types:
-            shared = Node(RULE[self._dictionary.spelling(name)]).add(RDF.type, SH.NodeShape).add(SH["or"], list(ways))
-            self.shared.setdefault(IRI(str(shared.subject)), shared)
-            return shape(node=IRI(str(shared.subject)))
-        alike: dict[Domain, list[str]] = {}
-        for tag in self._hierarchy.tags(select):
-            alike.setdefault(self._dictionary.domain(tag), []).append(tag)
-        for domain, tags in alike.items():
-            if self._conventions.is_arm:
-                reference = DefinedType(tags[0])
-                innermost = self._conventions.innermost(reference)
-                ways.append(self._value(reference, innermost, innermost, depth + 1))
-            else:
-                kinds = any_of([shape(class_=self._conventions.type(each)) for each in tags])
-                ways.append(kinds.add(SH.property, self._content(domain, depth + 2)))
-        return _ANYTHING if any(not each.properties for each in ways) else any_of(ways)
+    def _flattened_aggregate(
+        self, declared: Declared, predicate: IRI, domain: AggregateType, written: AggregateType
+    ) -> list[Node]:
+        """The parts for an aggregate in an ARM, which has one triple for each distinct innermost member."""
+        least, most = domain.sizes
+        innermost = self._conventions.innermost(domain)
+        is_nested = innermost != self._dictionary.domain(domain.element)
+        if is_nested or not domain.forbids_repeats:
+            least = min(least, 1)
+        if is_nested:
+            most = None
+        written_element = self._dictionary.domain(written.element)
+        member_shape = self._values.shape_of(innermost_reference(domain), innermost, written_element)
+        members = for_all_values(shape(path=predicate, maxCount=most), member_shape)
+        return self._requiring(least, declared, [members])
 
-    def _content(self, domain: Domain, depth: int) -> Node:
-        """Of a typed value. A SET has one triple a member, unless it is empty, or nested, or has repeats."""
-        content, whole = shape(path=SG.value, minCount=1), self._value(None, domain, domain, depth)
-        if not isinstance(domain, AggregateType) or not domain.is_set or not whole.properties:
-            return Node(None, content.properties | whole.properties)
-        member = self._value(domain.element, element := self._dictionary.domain(domain.element), element, depth + 1)
-        content.add(SH.maxCount, *([] if domain.upper is None else [domain.upper]))
-        return Node(None, content.properties | (any_of([member, whole]).properties if member.properties else {}))
+    def _requiring(
+        self, least: int, declared: Declared, parts: list[Node], may_be_stated_empty: bool = False
+    ) -> list[Node]:
+        """The parts, with the constraint that the attribute has at least so many triples unless it may have none."""
+        if least == 0 or (declared.optional and least == 1):
+            return parts
+        predicate = self._conventions.attribute(declared.member)
+        if declared.optional:
+            exemptions = [shape(path=predicate, maxCount=0)]
+        else:
+            derivers = self._hierarchy.derivers(declared.member, [declared.entity])
+            exemptions = [shape(class_=self._conventions.type(deriver)) for deriver in derivers]
+            if may_be_stated_empty:
+                exemptions.append(shape(path=SG.empty_attribute, hasValue=predicate))
+        if exemptions:
+            return [*parts, any_of([shape(path=predicate, minCount=least), *exemptions])]
+        values, *other_parts = parts
+        return [values.add(SH.minCount, least), *other_parts]
 
-    def _repeats(self, head: Variable, domain: Domain, depth: int) -> Formula:
-        """Some list in the value has a member twice that must not."""
-        if not isinstance(domain, AggregateType) or depth > _MAX_NESTING:
+    def _has_forbidden_repeats(self, head: Variable, domain: Domain, depth: int) -> Formula:
+        """The value is a list that has a member twice and must not, or it has such a list inside it."""
+        if not isinstance(domain, AggregateType) or depth > MAX_NESTING:
             return False
-        cell, member, rest, later, other = (Variable() for _ in range(5))
-        again = exists(
-            cell,
-            RDF.rest,
-            rest,
-            exists(rest, CELLS, later, exists(later, RDF.first, other, operation("=", member, other))),
-        )
-        is_unique = domain.forbids_repeats and not domain.optional
-        inner = self._repeats(member, self._dictionary.domain(domain.element), depth + 1)
-        return exists(head, CELLS, cell, exists(cell, RDF.first, member, either(is_unique and again, inner)))
-
-    def _is_extensible(self, name: str, seen: set[str]) -> bool:
-        if name in seen or not self._dictionary.has_type(name):
-            return False
-        seen.add(name)
-        return is_extensible(self._dictionary.underlying(name)) or any(
-            self._is_extensible(each, seen) for each in self._hierarchy.alternatives(name)
-        )
+        cell, member = Variable(), Variable()
+        is_repeated = _occurs_after(cell, member) if domain.forbids_repeats and not domain.optional else False
+        has_repeats_inside = self._has_forbidden_repeats(member, self._dictionary.domain(domain.element), depth + 1)
+        return exists(head, CELLS, cell, exists(cell, RDF.first, member, either(is_repeated, has_repeats_inside)))
 
 
-def _with_width(node: Node, domain: SimpleType) -> Node:
-    """A BINARY is written in hexadecimal digits, after one that counts the unused bits."""
-    if domain.width is None:
-        return node
-    if domain.kind is SimpleKind.STRING:
-        return node.add(SH.maxLength, domain.width).add(SH.minLength, *([domain.width] if domain.fixed else []))
-    digits, unused = -(-domain.width // 4), -domain.width % 4
-    shorter = f"|..{{0,{digits - 1}}}" if digits else ""
-    return node.add(
-        SH.pattern, f"^{unused}.{{{digits}}}$" if domain.fixed else f"^([{unused}-3].{{{digits}}}{shorter})$"
-    )
+def _occurs_after(cell: Variable, value: Variable) -> Formula:
+    """Some later cell of the same list holds the value."""
+    rest, later_cell, later_member = Variable(), Variable(), Variable()
+    holds_value = exists(later_cell, RDF.first, later_member, operation("=", value, later_member))
+    return exists(cell, RDF.rest, rest, exists(rest, CELLS, later_cell, holds_value))

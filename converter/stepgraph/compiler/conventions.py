@@ -1,7 +1,10 @@
 """How the data that an ontology or a shape speaks of is spelled: as a file's records, or like the ARM in ontology/."""
 
-from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
+from typing import ClassVar, TypeGuard
+
+import pyoxigraph as ox
 
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.hierarchy import Hierarchy
@@ -10,7 +13,6 @@ from stepgraph.express.types import (
     AggregateType,
     DefinedType,
     Domain,
-    EnumerationType,
     SelectType,
     SimpleKind,
     SimpleType,
@@ -19,15 +21,15 @@ from stepgraph.express.types import (
 )
 from stepgraph.mim.schema import Schema
 from stepgraph.rdf import vocabulary
-from stepgraph.rdf.namespaces import ARM, DOCUMENT_PREFIXES, MIM, OWL, RDF, SG, XSD, Namespace
+from stepgraph.rdf.namespaces import ARM, DOCUMENT_PREFIXES, MIM, OWL, RDF, SG, XSD, Namespace, local_name
 from stepgraph.rdf.terms import IRI
 
 
 class Conventions:
-    """Those of the MIM export."""
+    """The conventions of the MIM export (docs/vocabulary.md), which `ArmConventions` departs from."""
 
     is_arm = False
-    datatypes: dict[SimpleKind, tuple[IRI, ...]] = {  # noqa: RUF012
+    _DATATYPES: ClassVar[Mapping[SimpleKind, tuple[IRI, ...]]] = {
         SimpleKind.STRING: (XSD.string,),
         SimpleKind.INTEGER: (XSD.integer,),
         SimpleKind.REAL: (XSD.double,),
@@ -40,116 +42,157 @@ class Conventions:
         self.hierarchy = hierarchy
         self.dictionary: Dictionary = hierarchy.dictionary
         self.namespace: Namespace = ARM if self.is_arm else Schema(self.dictionary.name, self.dictionary).namespace
-        self.prefixes = DOCUMENT_PREFIXES | ({} if self.namespace in (ARM, MIM) else {"own": str(self.namespace)})
+        self.prefixes = dict(DOCUMENT_PREFIXES)
+        if self.namespace not in (ARM, MIM):
+            self.prefixes["own"] = str(self.namespace)
 
     def type(self, name: str) -> IRI:
+        """The class of an entity or a defined type."""
         return self.namespace[name]
 
     def attribute(self, member: Member) -> IRI:
+        """The property of an attribute."""
         return self.namespace[member.qualified_name]
 
     def item(self, enumeration: str, item: str) -> IRI:
+        """The individual that stands for an item of an enumeration."""
         return self.namespace[f"{enumeration}.{item}"]
 
-    def is_spread(self, domain: Domain) -> bool:
-        """Whether an attribute has one triple a member."""
+    def is_spread(self, domain: Domain) -> TypeGuard[AggregateType]:
+        """Whether an attribute of the type is an aggregate that has one triple a member."""
         return isinstance(domain, AggregateType) and domain.is_set
 
+    def is_list(self, domain: Domain) -> TypeGuard[AggregateType]:
+        """Whether an attribute of the type is an aggregate that has one triple, to an rdf:List."""
+        return isinstance(domain, AggregateType) and not self.is_spread(domain)
+
     def is_boxed(self, domain: Domain) -> bool:
-        """Whether a value may be a blank node with a type and an `sg:value`."""
+        """Whether a value may be a typed value: a blank node with a class and an `sg:value`."""
         return isinstance(domain, SelectType) and bool(domain.types)
+
+    def object_type(self, reference: TypeReference) -> TypeReference:
+        """The type of the members if an attribute of the given type is spread, and otherwise that type itself."""
+        domain = self.dictionary.domain(reference)
+        return domain.element if self.is_spread(domain) else reference
+
+    def innermost(self, reference: TypeReference) -> Domain:
+        """The type of the values inside aggregates, however deeply nested. Any other type is its own innermost."""
+        domain = self.dictionary.domain(reference)
+        seen = set()  # a type may contain itself
+        while isinstance(domain, AggregateType) and domain not in seen:
+            seen.add(domain)
+            domain = self.dictionary.domain(domain.element)
+        return domain
+
+    def object_domain(self, reference: TypeReference) -> Domain:
+        """The type of the object of each triple that an attribute of the given type has."""
+        return self.dictionary.domain(self.object_type(reference))
 
     def datatypes_of(self, domain: Domain) -> tuple[IRI, ...]:
         """The datatypes that the literals of a simple type may have. Empty for any other type."""
-        return self.datatypes.get(domain.kind, ()) if isinstance(domain, SimpleType) else ()
-
-    def innermost(self, reference: TypeReference) -> Domain:
-        seen = set()
-        while isinstance(domain := self.dictionary.domain(reference), AggregateType) and domain not in seen:
-            seen.add(domain)
-            reference = domain.element
-        return domain
+        return self._DATATYPES.get(domain.kind, ()) if isinstance(domain, SimpleType) else ()
 
     def literal_types(self, reference: TypeReference) -> tuple[IRI, ...]:
-        """Empty unless every triple of such an attribute has a literal."""
-        domain = self.dictionary.domain(reference)
-        if isinstance(domain, AggregateType) and self.is_spread(domain):
-            domain = self.dictionary.domain(domain.element)
-        return self.datatypes_of(domain)
+        """The datatypes of the objects of an attribute of the type. Empty unless every object is a literal."""
+        return self.datatypes_of(self.object_domain(reference))
+
+    def property_kind(self, reference: TypeReference) -> IRI:
+        """The kind of OWL property for an attribute of the type."""
+        if self.literal_types(reference):
+            return OWL.DatatypeProperty
+        if self._mixes_literals_and_individuals(self.object_domain(reference)):
+            return OWL.AnnotationProperty  # OWL 2 DL has no other property that can have both
+        return OWL.ObjectProperty
+
+    def _mixes_literals_and_individuals(self, domain: Domain) -> bool:
+        return simple_kind(domain) in (SimpleKind.LOGICAL, SimpleKind.GENERIC)  # UNKNOWN is an individual
 
 
 class ArmConventions(Conventions):
     """Names are spelled as in the schema, entities share properties, and every aggregate is one triple a member."""
 
     is_arm = True
-    datatypes = Conventions.datatypes | dict.fromkeys(
-        (SimpleKind.REAL, SimpleKind.NUMBER), (XSD.double, XSD.decimal, XSD.integer)
-    )
+    _DATATYPES: ClassVar[Mapping[SimpleKind, tuple[IRI, ...]]] = {
+        **Conventions._DATATYPES,
+        SimpleKind.REAL: (XSD.double, XSD.decimal, XSD.integer),
+        SimpleKind.NUMBER: (XSD.double, XSD.decimal, XSD.integer),
+    }
 
     def type(self, name: str) -> IRI:
         return ARM[self.dictionary.spelling(name)]
 
     def attribute(self, member: Member) -> IRI:
-        """A name that is taken, by a type or by a property of the other kind, gets its entity in front."""
-        is_shared = self._kinds[member.name] == self._kind(member)
-        return ARM[member.name if is_shared else f"{self.dictionary.spelling(member.entity)}.{member.name}"]
+        """A name that is taken, by a type or by a property of another kind, gets its entity in front."""
+        if self._kinds_by_name.get(member.name) == self.property_kind(member.type):
+            return ARM[member.name]
+        return ARM[f"{self.dictionary.spelling(member.entity)}.{member.name}"]
 
     def item(self, enumeration: str, item: str) -> IRI:
         return ARM[item]
 
-    def is_spread(self, domain: Domain) -> bool:
+    def is_spread(self, domain: Domain) -> TypeGuard[AggregateType]:
         return isinstance(domain, AggregateType)
 
     def is_boxed(self, domain: Domain) -> bool:
         return False
 
-    def literal_types(self, reference: TypeReference) -> tuple[IRI, ...]:
-        domain = self.innermost(reference)
-        domains = [domain]
-        if isinstance(domain, SelectType):
-            domains = [] if domain.entities else [self.innermost(DefinedType(name)) for name in sorted(domain.types)]
-        found = list(map(self.datatypes_of, domains))
-        return tuple(dict.fromkeys(each for group in found for each in group)) if all(found) else ()
+    def object_domain(self, reference: TypeReference) -> Domain:
+        return self.innermost(reference)
 
-    def _kind(self, member: Member) -> str:
-        return property_kind(self, member.type)
+    def literal_types(self, reference: TypeReference) -> tuple[IRI, ...]:
+        """The values of a select are written without their types, so that they may all be literals too."""
+        domain = self.innermost(reference)
+        if not isinstance(domain, SelectType):
+            return self.datatypes_of(domain)
+        if domain.entities:
+            return ()
+        groups = [self.datatypes_of(self.innermost(DefinedType(name))) for name in sorted(domain.types)]
+        if not all(groups):
+            return ()
+        return tuple(dict.fromkeys(datatype for group in groups for datatype in group))
+
+    def _mixes_literals_and_individuals(self, domain: Domain) -> bool:
+        if isinstance(domain, SelectType):
+            return any(self.datatypes_of(self.innermost(DefinedType(name))) for name in domain.types)
+        return super()._mixes_literals_and_individuals(domain)
 
     @cached_property
-    def _kinds(self) -> dict[str, str | None]:
-        """The use that ontology/ has keeps the name; else the first in the schema does."""
-        kinds: dict[str, str | None] = defaultdict(lambda: None)
-        for triple in vocabulary.triples(vocabulary.ONTOLOGY):
-            if triple.predicate.value == RDF.type and triple.subject.value in ARM and triple.object.value in OWL:  # type: ignore[union-attr]
-                kinds[triple.subject.value.removeprefix(str(ARM))] = triple.object.value  # type: ignore[union-attr]
+    def _kinds_by_name(self) -> dict[str, str]:
+        """The kind of OWL term that owns each name: the one that ontology/ has, or else the first in the schema."""
+        kinds = _kinds_in_ontology()
         for name in self.dictionary.types:
             kinds.setdefault(self.dictionary.spelling(name), OWL.Class)
         for entity in self.dictionary.entities:
-            for each in self.hierarchy.declared(entity):
-                kinds.setdefault(each.member.name, self._kind(each.member))
+            for declared in self.hierarchy.declared(entity):
+                kinds.setdefault(declared.member.name, self.property_kind(declared.member.type))
         return kinds
 
 
-def property_kind(conventions: Conventions, reference: TypeReference) -> IRI:
-    """OWL 2 DL has no property whose values are both literals and individuals, but for an annotation property."""
-    if conventions.literal_types(reference):
-        return OWL.DatatypeProperty
-    domain = conventions.dictionary.domain(reference)
-    if isinstance(domain, AggregateType) and conventions.is_spread(domain):
-        domain = conventions.innermost(domain) if conventions.is_arm else conventions.dictionary.domain(domain.element)
-    is_mixed = (
-        conventions.is_arm
-        and isinstance(domain, SelectType)
-        and any(
-            not isinstance(conventions.innermost(member), EnumerationType | SelectType)
-            and conventions.literal_types(member)
-            for member in map(DefinedType, domain.types)
-        )
-    )
-    if is_mixed or simple_kind(domain) in (SimpleKind.LOGICAL, SimpleKind.GENERIC):
-        return OWL.AnnotationProperty
-    return OWL.ObjectProperty
+def _kinds_in_ontology() -> dict[str, str]:
+    """For the local name of each ARM term in ontology/, its class in the OWL vocabulary."""
+    kinds = {}
+    for triple in vocabulary.triples(vocabulary.ONTOLOGY):
+        term, kind = triple.subject, triple.object
+        if triple.predicate.value != RDF.type or not isinstance(term, ox.NamedNode):
+            continue
+        if term.value in ARM and isinstance(kind, ox.NamedNode) and kind.value in OWL:
+            kinds[local_name(term.value)] = kind.value
+    return kinds
+
+
+def is_module_arm(dictionary: Dictionary) -> bool:
+    """Whether a schema is the ARM of a module. An ARM long form, such as AP239's, is a schema of files instead."""
+    return dictionary.schema.endswith("_arm")
 
 
 def conventions_for(hierarchy: Hierarchy) -> Conventions:
-    """A module's ARM is the start of an ontology. An ARM long form, such as AP239's, is a schema of files."""
-    return (ArmConventions if hierarchy.dictionary.schema.endswith("_arm") else Conventions)(hierarchy)
+    """The conventions that a schema is compiled to. A module's ARM is the start of an ontology."""
+    return ArmConventions(hierarchy) if is_module_arm(hierarchy.dictionary) else Conventions(hierarchy)
+
+
+def innermost_reference(aggregate: AggregateType) -> TypeReference:
+    """The first type inside nested aggregates that is not written out as an aggregate. It may name one."""
+    element = aggregate.element
+    while isinstance(element, AggregateType):
+        element = element.element
+    return element

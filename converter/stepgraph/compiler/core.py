@@ -1,6 +1,6 @@
 """Pass: a formula to SHACL Core, if each of its parts speaks of one node alone."""
 
-from typing import Any
+from typing import NamedTuple
 
 from stepgraph.compiler.formulas import (
     THIS,
@@ -11,13 +11,14 @@ from stepgraph.compiler.formulas import (
     Junction,
     Mark,
     Not,
+    Operand,
     Operation,
-    Path,
-    Step,
     Variable,
     both,
+    conjuncts,
     negation,
 )
+from stepgraph.compiler.shacl import NotCoreError, any_class, any_of, for_all_values, path_of, shape
 from stepgraph.express.trees import walk
 from stepgraph.rdf.namespaces import SH
 from stepgraph.rdf.terms import Node, Term
@@ -25,130 +26,122 @@ from stepgraph.rdf.terms import Node, Term
 _MAX_DEPTH = 8
 """pySHACL gives up on shapes that are nested much deeper."""
 _MAX_SHAPES = 150
-_RANGES = {
+_CLASSES_PER_SHAPE = 4
+"""So many alternative classes count as one shape towards the limit."""
+
+_RANGE_PREDICATES = {
     "<": [SH.maxExclusive],
     "<=": [SH.maxInclusive],
     ">": [SH.minExclusive],
     ">=": [SH.minInclusive],
     "=": [SH.minInclusive, SH.maxInclusive],
 }
-_STEPS = {"^": SH.inversePath, "*": SH.zeroOrMorePath, "?": SH.zeroOrOnePath, "|": SH.alternativePath}
-
-
-class _NotCoreError(Exception):
-    pass
 
 
 def shape_for(formula: Formula) -> Node | None:
-    """A shape to which a focus node conforms just if the formula holds for it."""
+    """A shape to which a focus node conforms just if the formula holds for it. None if SHACL Core has no such shape."""
     try:
-        return _Builder().shape(formula, THIS, 0)
-    except _NotCoreError:
+        return _ShapeBuilder().build(formula, THIS, depth=0)
+    except NotCoreError:
         return None
 
 
-def shape(**parameters: Term) -> Node:
-    """
-    >>> shape(class_="urn:a").properties
-    {'http://www.w3.org/ns/shacl#class': ['urn:a']}
-    """
-    return Node(None, {SH[name.rstrip("_")]: [value] for name, value in parameters.items()})
+class _Values(NamedTuple):
+    """The values at the end of a SHACL path for which a condition holds."""
+
+    path: Term
+    variable: Variable
+    condition: Formula
 
 
-def on_values(inner: Node) -> Node:
-    """What a property shape takes over. A nested sh:property would report the value as its focus, not the instance."""
-    if SH.path in inner.properties:
-        inner = shape(property=inner)
-    return shape(node=inner) if SH.property in inner.properties else inner
+class _ShapeBuilder:
+    """Builds the shape of one formula, within the limits on depth and size."""
 
-
-def any_of(shapes: list[Node]) -> Node:
-    return shapes[0] if len(shapes) == 1 else shape(or_=list(shapes)) if shapes else shape(in_=[])
-
-
-def path_of(*steps: Path) -> Term:
-    if len(steps) > 1:
-        return [path_of(each) for each in steps]
-    [only] = steps
-    if isinstance(only, Variable):
-        raise _NotCoreError
-    if not isinstance(only, Step):
-        return only
-    inner = [path_of(each) for each in only.paths]
-    return Node(None, {_STEPS[only.operator]: [inner if only.operator == "|" else inner[0]]})
-
-
-class _Builder:
     def __init__(self) -> None:
-        self._shapes = 0
+        self._shape_count = 0
 
-    def shape(self, formula: Formula, node: Variable, depth: int) -> Node:
-        self._shapes += 1
-        if depth > _MAX_DEPTH or self._shapes > _MAX_SHAPES:
-            raise _NotCoreError
+    def build(self, formula: Formula, focus: Variable, depth: int) -> Node:
+        """The shape for a formula about the focus. Raises NotCoreError if it speaks of any other node outside it."""
+        self._shape_count += 1
+        if depth > _MAX_DEPTH or self._shape_count > _MAX_SHAPES:
+            raise NotCoreError
         match formula:
             case bool():
-                return shape(not_=any_of([])) if formula else any_of([])
+                nothing = any_of([])
+                return shape(not_=nothing) if formula else nothing
             case Junction(is_and, operands):
-                shapes = [self.shape(each, node, depth + 1) for each in operands]
+                shapes = [self.build(operand, focus, depth + 1) for operand in operands]
                 return shape(and_=list(shapes)) if is_and else any_of(shapes)
             case Not(Junction(is_and, operands)):
-                return self.shape(Junction(not is_and, tuple(map(negation, operands))), node, depth)
-            case Not(Exists() as found):
-                path, value, body = _chain(found, node)
-                if body is True:
-                    return shape(path=path, maxCount=0)
-                inner = self.shape(negation(body), value, depth + 1)
-                return Node(None, {SH.path: [path]} | on_values(inner).properties)
+                return self.build(Junction(not is_and, tuple(map(negation, operands))), focus, depth)
             case Exists():
-                return self._counted(*_chain(formula, node), "Min", 1, depth)
-            case AtLeast(count) | Not(AtLeast(count)):
-                wanted: Any = formula.operand if isinstance(formula, Not) else formula
-                bound = ("Max", count - 1) if isinstance(formula, Not) else ("Min", count)
-                return self._counted(*_unmarked(wanted, node), *bound, depth)
+                return self._count_shape(_reached_values(formula, focus), depth, least=1)
+            case Not(Exists() as search):
+                return self._no_value_shape(_reached_values(search, focus), depth)
+            case AtLeast(count):
+                return self._count_shape(_counted_values(formula, focus), depth, least=count)
+            case Not(AtLeast(count) as search):
+                return self._count_shape(_counted_values(search, focus), depth, most=count - 1)
             case Not(operand):
-                return shape(not_=self.shape(operand, node, depth + 1))
-            case IsA(subject, classes) if subject is node:
-                self._shapes += len(classes) // 4
-                return any_of([shape(class_=each) for each in classes])
-            case Operation(operator, (subject, *values)) if subject is node:
-                return _test(operator, values)
-        raise _NotCoreError
+                return shape(not_=self.build(operand, focus, depth + 1))
+            case IsA(subject, classes) if subject is focus:
+                self._shape_count += len(classes) // _CLASSES_PER_SHAPE
+                return any_class(classes)
+            case Operation(operator, (subject, *arguments)) if subject is focus:
+                return _test_shape(operator, arguments)
+        raise NotCoreError
 
-    def _counted(self, path: Term, value: Variable, body: Formula, end: str, count: int, depth: int) -> Node:
-        if body is True:
-            return shape(path=path, **{f"{end.lower()}Count": count})
-        return shape(
-            path=path, qualifiedValueShape=self.shape(body, value, depth + 1), **{f"qualified{end}Count": count}
-        )
+    def _count_shape(self, values: _Values, depth: int, least: int | None = None, most: int | None = None) -> Node:
+        if values.condition is True:
+            return shape(path=values.path, minCount=least, maxCount=most)
+        value_shape = self.build(values.condition, values.variable, depth + 1)
+        return shape(path=values.path, qualifiedValueShape=value_shape, qualifiedMinCount=least, qualifiedMaxCount=most)
 
-
-def _chain(first: Exists, node: Variable) -> tuple[Term, Variable, Formula]:
-    """Steps that only lead on are one path."""
-    if first.subject is not node:
-        raise _NotCoreError
-    steps, last = [first.path], first
-    while isinstance(last.body, Exists) and last.body.subject is last.value and last.value not in walk(last.body.body):
-        last = last.body
-        steps.append(last.path)
-    return path_of(*steps), last.value, last.body
+    def _no_value_shape(self, values: _Values, depth: int) -> Node:
+        """The shape that asks every value on the path to fail the condition."""
+        if values.condition is True:
+            return shape(path=values.path, maxCount=0)
+        value_shape = self.build(negation(values.condition), values.variable, depth + 1)
+        return for_all_values(shape(path=values.path), value_shape)
 
 
-def _unmarked(wanted: AtLeast, node: Variable) -> tuple[Term, Variable, Formula]:
-    if not isinstance(wanted.body, Exists):
-        raise _NotCoreError
-    path, value, body = _chain(wanted.body, node)
-    parts = list(body.operands) if isinstance(body, Junction) and body.is_and else [body]
-    if (mark := Mark(wanted.label, (value,))) not in parts:
-        raise _NotCoreError
-    return path, value, both(*(each for each in parts if each != mark))
+def _reached_values(search: Exists, focus: Variable) -> _Values:
+    """The values that a search looks for. Nested searches that only lead on become one path."""
+    if search.subject is not focus:
+        raise NotCoreError
+    steps = [search.path]
+    while isinstance(search.body, Exists) and _only_leads_on(search, search.body):
+        search = search.body
+        steps.append(search.path)
+    return _Values(path_of(*steps), search.value, search.body)
 
 
-def _test(operator: str, values: list[Any]) -> Node:
+def _only_leads_on(outer: Exists, inner: Exists) -> bool:
+    """Whether the value of the outer search is used for nothing but as the start of the inner."""
+    return inner.subject is outer.value and outer.value not in walk(inner.body)
+
+
+def _counted_values(search: AtLeast, focus: Variable) -> _Values:
+    """The values that are counted. SHACL counts only the distinct nodes at the end of one path."""
+    if not isinstance(search.body, Exists):
+        raise NotCoreError
+    values = _reached_values(search.body, focus)
+    mark = Mark(search.label, (values.variable,))
+    parts = conjuncts(values.condition)
+    if mark not in parts:
+        raise NotCoreError
+    return values._replace(condition=both(*(part for part in parts if part != mark)))
+
+
+def _test_shape(operator: str, arguments: list[Operand]) -> Node:
+    """The shape for an operation on the focus node and some constants."""
+    constants: list[Term] = [argument for argument in arguments if not isinstance(argument, Variable | Operation)]
+    if len(constants) < len(arguments):
+        raise NotCoreError
     if operator == "IN":
-        return shape(in_=values)
+        return shape(in_=constants)
     if operator == "isBlank":
         return shape(nodeKind=SH.BlankNode)
-    if operator in _RANGES and type(values[0]) in (int, float):
-        return Node(None, {each: [values[0]] for each in _RANGES[operator]})
-    raise _NotCoreError
+    if operator in _RANGE_PREDICATES and type(constants[0]) in (int, float):
+        return Node(None, {predicate: [constants[0]] for predicate in _RANGE_PREDICATES[operator]})
+    raise NotCoreError

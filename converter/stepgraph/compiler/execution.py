@@ -1,34 +1,30 @@
 """Runs a routine on expressions in place of values, which gives one expression for its result.
 
-A loop with a known number of rounds is unrolled. A loop over an aggregate is understood if the order of the
-members does not matter:
-it collects, counts, sets a flag, or returns one fixed value as soon as some member calls for it.
+A loop with a known number of rounds is unrolled. For a loop over an aggregate, see `loops.py`.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
-from stepgraph.compiler import UntranslatableError
+from stepgraph.compiler.loops import Loop, LoopEffect
+from stepgraph.compiler.outcomes import BlockEnd, Fork, Outcome, State, fork, joined_state
+from stepgraph.compiler.untranslatable import Untranslatable, UntranslatableError
 from stepgraph.express.declarations import AttributeKind
 from stepgraph.express.trees import walk
 from stepgraph.express.typed.nodes import (
-    EMPTY_BAG,
-    FALSE,
     INDETERMINATE,
-    TRUE,
     Aggregation,
     Apply,
     Assign,
     Attribute,
     Block,
+    Choice,
     Coerce,
     Conditional,
     Const,
-    Defect,
+    Counter,
     Expression,
-    Gather,
     If,
     Jump,
     Last,
@@ -41,224 +37,174 @@ from stepgraph.express.typed.nodes import (
     apply,
     is_a,
 )
-from stepgraph.express.typed.resolver import variables_in
 
-Values = Mapping[str, Expression]
-Next = Callable[[Values], Any]
+_Continuation = Callable[[State], Outcome]
+"""Runs what comes after some point, given the state at that point."""
 
 _MAX_STATEMENTS = 5000
-_MAX_UNROLLED = 60
+_MAX_UNROLLED_ROUNDS = 60
 
 
 @dataclass(frozen=True, slots=True)
 class _Exits:
     """What comes after a block, and after ESCAPE and SKIP in it."""
 
-    after: Next
-    escape: Next
-    skip: Next
+    after: _Continuation
+    escape: _Continuation
+    skip: _Continuation
 
 
-class _EndOfBody:
-    def __init__(self, values: Values, escapes: bool) -> None:
-        self.values, self.escapes = values, escapes
+def _return_nothing(state: State) -> Outcome:
+    return INDETERMINATE
 
 
-class Execution:
-    def __init__(self, substituted: Callable[[Expression, Values], Expression]) -> None:
-        self._substituted = substituted
-        self._statements = 0
-        self._loops: dict[int, tuple[Defect, Expression, Var]] = {}
-        """By what stands for the counter of each loop: the aggregate that it runs over, and its current member."""
-        self._aggregates: set[str] = set()
+_ROUTINE_EXITS = _Exits(after=_return_nothing, escape=_return_nothing, skip=_return_nothing)
+_ROUND_EXITS = _Exits(after=BlockEnd, escape=partial(BlockEnd, by_escape=True), skip=BlockEnd)
+
+
+class SymbolicExecution:
+    """Runs the routines that one rule calls, within a limit on the number of statements."""
+
+    def __init__(self, inline: Callable[[Expression, Mapping[str, Expression]], Expression]) -> None:
+        """`inline` gives the value of an expression, for some values of its variables."""
+        self._inline = inline
+        self._statement_count = 0
+        self._loops: dict[int, Loop] = {}
+        """Each loop over an aggregate, by the `id` of its `position`."""
+        self._aggregate_variables: set[str] = set()
+        """The names of the variables in any `Loop.before_round` that stand for aggregates."""
 
     def result(self, routine: Routine, arguments: tuple[Expression, ...]) -> Expression:
-        exits = _Exits(*[lambda values: INDETERMINATE] * 3)
-        result: Expression = self._run(routine.body, dict(zip(routine.parameters, arguments, strict=True)), exits)
-        return result
+        """The value that a routine returns. Raises UntranslatableError if no expression gives it."""
+        state = State(dict(zip(routine.parameters, arguments, strict=True)))
+        outcome = self._run(routine.body, state, _ROUTINE_EXITS)
+        assert not isinstance(outcome, (Fork, BlockEnd))  # every exit of a routine returns
+        return outcome
 
-    def member_for(self, node: Any) -> Any:
-        """`aggregate[counter]` is the current member of its loop."""
-        if isinstance(node, Apply) and node.operator == "[]" and (loop := self._loops.get(id(node.operands[-1]))):
-            return loop[2] if node.operands[:-1] == (loop[1],) else node
-        return node
+    def current_member(self, indexing: Apply) -> Var | None:
+        """What stands for `aggregate[counter]` in a loop over that aggregate. None for any other indexing."""
+        loop = self._loops.get(id(indexing.operands[-1]))
+        return loop.member if loop and indexing.operands[:-1] == (loop.source,) else None
 
-    def _run(self, block: Block, values: Values, exits: _Exits) -> Any:
+    def _run(self, block: Block, state: State, exits: _Exits) -> Outcome:
+        """Run a block, and whatever its exits lead to."""
         for place, statement in enumerate(block):
-            self._statements += 1
-            if self._statements > _MAX_STATEMENTS:
+            self._statement_count += 1
+            if self._statement_count > _MAX_STATEMENTS:
                 raise UntranslatableError("size: too many paths through a function")
-            rest = self._rest(block[place + 1 :], exits)
             match statement:
                 case Assign(Var(name), value):
-                    values = {**values, name: self._substituted(value, values)}
+                    state = state.assigning({name: self._inline(value, state.values)})
                 case Return(value):
-                    return self._substituted(value, values)
+                    return self._inline(value, state.values)
                 case Jump(keyword):
-                    return (exits.escape if keyword == "ESCAPE" else exits.skip)(values)
+                    return exits.escape(state) if keyword == "ESCAPE" else exits.skip(state)
                 case If():
-                    return self._branch(statement, values, replace(exits, after=rest))
+                    run_rest = partial(self._run, block[place + 1 :], exits=exits)
+                    return self._run_if(statement, state, replace(exits, after=run_rest))
                 case Repeat():
-                    return self._loop(statement, values, rest)
+                    run_rest = partial(self._run, block[place + 1 :], exits=exits)
+                    return self._run_repeat(statement, state, run_rest)
                 case _:
                     raise UntranslatableError("statement: a procedure, or an assignment to a part of a value")
-        return exits.after(values)
+        return exits.after(state)
 
-    def _rest(self, block: Block, exits: _Exits) -> Next:
-        return lambda values: self._run(block, values, exits)
-
-    def _branch(self, node: If, values: Values, exits: _Exits) -> Any:
-        condition = self._substituted(node.condition, values)
+    def _run_if(self, statement: If, state: State, exits: _Exits) -> Outcome:
+        condition = self._inline(statement.condition, state.values)
         if isinstance(condition, Const):
-            return self._run(node.then if condition.value is True else node.otherwise, values, exits)
-        if any(isinstance(each, Return | Jump) for each in walk(node)):
-            then = self._run(node.then, values, exits)
-            return Conditional(condition, then, self._run(node.otherwise, _knowing_size(values, condition), exits))
-        ends = replace(exits, after=lambda reached: reached)  # the branches meet again, so the rest is run once
-        one, other = (self._run(each, values, ends) for each in (node.then, node.otherwise))
-        merged = {
-            name: value if value is other.get(name, value) else Conditional(condition, value, other[name])
-            for name, value in one.items()
-        }
-        return exits.after(merged)
+            return self._run(statement.then if condition.value is True else statement.otherwise, state, exits)
+        if any(isinstance(node, (Return, Jump)) for node in walk(statement)):
+            then = self._run(statement.then, state, exits)
+            otherwise = self._run(statement.otherwise, _after_failed_test(state, condition), exits)
+            return fork(condition, then, otherwise)
+        # The branches meet again, so that the rest is run only once.
+        stop_at_end = replace(exits, after=BlockEnd)
+        then = self._run(statement.then, state, stop_at_end)
+        otherwise = self._run(statement.otherwise, state, stop_at_end)
+        return exits.after(joined_state(Fork(condition, then, otherwise)))
 
-    def _loop(self, node: Repeat, values: Values, after: Next) -> Any:
-        match node:
-            case Repeat(
-                None, condition, None, (Assign(Var(name) as current, Attribute(same, _, (link,)) as following),)
-            ):
-                is_plain = same == current and not link.derivers and link.member.kind is AttributeKind.EXPLICIT
-                if is_plain and condition == is_a(following, link.entity):
-                    return after({**values, name: Last(values[name], link)})
-        if not node.counter or node.while_condition or node.until_condition:
+    def _run_repeat(self, statement: Repeat, state: State, after: _Continuation) -> Outcome:
+        if chain := _followed_chain(statement):
+            name, link = chain
+            return after(state.assigning({name: Last(state.values[name], link)}))
+        counter, body = statement.counter, statement.body
+        if not counter or statement.while_condition or statement.until_condition:
             raise UntranslatableError("loop: WHILE or UNTIL")
-        counter = node.counter
-        start, stop, step = (self._substituted(each, values) for each in (counter.start, counter.stop, counter.step))
+        start, stop, step = (self._inline(bound, state.values) for bound in (counter.start, counter.stop, counter.step))
         match start, stop, step:
-            case Const(int(first)), Const(int(last)), Const(1) if last - first < _MAX_UNROLLED:
-                return self._unrolled(node.body, counter.variable, range(first, last + 1), values, after)
-            case Const(1), Apply("SIZEOF", (source,)), Const(1) if (size := _known_size(values, stop)) is not None:
-                unrolled = self._unrolled(node.body, counter.variable, range(1, size + 1), values, after)
-                return Conditional(apply("EXISTS", source), unrolled, after(values))
+            case Const(int(first)), Const(int(last)), Const(1) if last - first < _MAX_UNROLLED_ROUNDS:
+                return self._unroll(body, counter, range(first, last + 1), state, after)
+            case Const(1), Apply("SIZEOF", (source,)), Const(1) if (size := state.size_of(source)) is not None:
+                unrolled = self._unroll(body, counter, range(1, size + 1), state, after)
+                return fork(apply("EXISTS", source), unrolled, after(state))
             case _, Apply("SIZEOF" | "HIINDEX", (source,)), Const(1) if start in (Const(1), apply("LOINDEX", source)):
-                return self._over(source, node.body, counter.variable, values, after)
+                return self._run_over_members(body, counter, source, state, after)
         raise UntranslatableError("loop: it does not run over the members of one aggregate")
 
-    def _unrolled(self, body: Block, counter: str, numbers: range, values: Values, after: Next) -> Any:
-        def again(reached: Values) -> Any:
-            return self._unrolled(body, counter, numbers[1:], reached, after)
+    def _unroll(self, body: Block, counter: Counter, rounds: range, state: State, after: _Continuation) -> Outcome:
+        if not rounds:
+            return after(state)
+        run_later_rounds = partial(self._unroll, body, counter, rounds[1:], after=after)
+        exits = _Exits(after=run_later_rounds, escape=after, skip=run_later_rounds)
+        return self._run(body, state.assigning({counter.variable: Const(rounds[0])}), exits)
 
-        return (
-            self._run(body, {**values, counter: Const(numbers[0])}, _Exits(again, after, again))
-            if numbers
-            else after(values)
-        )
+    def _run_over_members(
+        self, body: Block, counter: Counter, source: Expression, state: State, after: _Continuation
+    ) -> Outcome:
+        loop = self._new_loop(body, source, state)
+        round_start = state.assigning({**loop.before_round, counter.variable: loop.position})
+        effect = LoopEffect(loop, self._run(body, round_start, _ROUND_EXITS))
+        final_values = {}
+        for name, before in loop.before_round.items():
+            initial = state.values.get(name, INDETERMINATE)
+            final_values[name] = effect.final_value(name, initial, before.name in self._aggregate_variables)
+        after_last_round = after(state.assigning(final_values))
+        if not effect.may_return:
+            return after_last_round
+        return fork(effect.return_condition(), effect.returned_value(), after_last_round)
 
-    def _over(self, source: Expression, body: Block, counter: str, values: Values, after: Next) -> Any:
-        member, index = Var(f"member{len(self._loops)}"), Defect("loop: it uses the position of a member")
-        self._loops[id(index)] = index, source, member
-        assigned = {
-            each.target.name for each in walk(body) if isinstance(each, Assign) and isinstance(each.target, Var)
-        }
-        before = {name: Var(f"{name} before {member.name}") for name in sorted(assigned)}
-        self._aggregates |= {old.name for name, old in before.items() if self._is_aggregate(values.get(name))}
-        exits = _Exits(
-            lambda each: _EndOfBody(each, False),
-            lambda each: _EndOfBody(each, True),
-            lambda each: _EndOfBody(each, False),
-        )
-        paths = self._run(body, {**values, **before, counter: index}, exits)
-
-        def independent(expression: Expression) -> Expression:
-            if not variables_in(expression).isdisjoint(each.name for each in before.values()):
-                return Defect("loop: one round depends on another")
-            return expression
-
-        def some(condition: Expression) -> Expression:
-            return apply(">", apply("SIZEOF", Query(member.name, source, independent(condition))), Const(0))
-
-        returned = [each for each in _leaves(paths) if not isinstance(each, _EndOfBody)]
-        escapes = [each.values for each in _leaves(paths) if isinstance(each, _EndOfBody) and each.escapes]
-        if any(each != returned[0] or member.name in variables_in(each) for each in returned) or (returned and escapes):
-            raise UntranslatableError("loop: its result depends on the order of the members")
-        reached = dict(values)
-        for name, old in before.items():
-            new = _mapped(paths, lambda leaf: leaf.values[name] if isinstance(leaf, _EndOfBody) else old)  # noqa: B023
-            flags = [each for each in _leaves(new) if each is not old]
-            initial, added = values.get(name, INDETERMINATE), None if escapes else _added(new, old)
-            if (
-                flags
-                and all(isinstance(each, Const) and each == flags[0] for each in flags)
-                and all(each[name] == flags[0] for each in escapes)
-            ):
-                reached[name] = Conditional(some(_mapped(new, partial(_differs, old))), flags[0], initial)
-            elif added and old.name in self._aggregates:
-                reached[name] = apply("+", initial, Gather(member.name, source, independent(added)))
-            elif (
-                added
-                and isinstance(initial, Const)
-                and all(each in (EMPTY_BAG, apply("+", EMPTY_BAG, Const(1))) for each in _leaves(added))
-            ):
-                reached[name] = apply("+", initial, apply("SIZEOF", Gather(member.name, source, independent(added))))
-            else:
-                reached[name] = Defect("loop: one round depends on another")
-        if not returned:
-            return after(reached)
-        returns = _mapped(paths, lambda leaf: FALSE if isinstance(leaf, _EndOfBody) else TRUE)
-        return Conditional(some(returns), independent(returned[0]), after(reached))
+    def _new_loop(self, body: Block, source: Expression, state: State) -> Loop:
+        """Make and register the variables that stand for a loop's own during one round."""
+        member = Var(f"member{len(self._loops)}")
+        before_round = {name: Var(f"{name} before {member.name}") for name in sorted(_assigned_names(body))}
+        loop = Loop(source, member, Untranslatable("loop: it uses the position of a member"), before_round)
+        self._loops[id(loop.position)] = loop
+        for name, before in before_round.items():
+            if self._is_aggregate(state.values.get(name)):
+                self._aggregate_variables.add(before.name)
+        return loop
 
     def _is_aggregate(self, value: Expression | None) -> bool:
+        """Whether the form of an expression shows that it is an aggregate."""
         match value:
             case Apply("+" | "-", (left, _)):
                 return self._is_aggregate(left)
             case Conditional(_, then, otherwise):
                 return self._is_aggregate(then) and self._is_aggregate(otherwise)
             case Var(name):
-                return name in self._aggregates
-        return isinstance(value, Aggregation | Coerce | UsedIn | Query)
+                return name in self._aggregate_variables
+        return isinstance(value, (Aggregation, Coerce, UsedIn, Query))
 
 
-def _knowing_size(values: Values, failed: Expression) -> Values:
-    """Past `IF SIZEOF(x) <> 2 THEN RETURN`, x has two members or is `?`. No variable has the name of this note."""
-    match failed:
-        case Apply("<>", (Apply("SIZEOF"), Const(int(size)))) if size < _MAX_UNROLLED:
-            return {**values, f"size {len(values)}": failed}
-    return values
+def _after_failed_test(state: State, condition: Expression) -> State:
+    """The state where a condition is not TRUE. Past `IF SIZEOF(x) <> 2 THEN RETURN`, x has two members or is `?`."""
+    match condition:
+        case Apply("<>", (Apply("SIZEOF", (aggregate,)), Const(int(size)))) if size < _MAX_UNROLLED_ROUNDS:
+            return state.knowing_size(aggregate, size)
+    return state
 
 
-def _known_size(values: Values, size: Expression) -> int | None:
-    for name, note in values.items():
-        match note:
-            case Apply("<>", (measured, Const(int(known)))) if name.startswith("size ") and measured == size:
-                return known
+def _followed_chain(statement: Repeat) -> tuple[str, Choice] | None:
+    """The variable and the attribute of a loop of the form `REPEAT WHILE 'E' IN TYPEOF(x.next); x := x.next;`."""
+    if statement.counter or statement.until_condition:
+        return None
+    match statement.body:
+        case (Assign(Var(name), Attribute(Var(subject), _, (link,)) as successor),) if subject == name:
+            is_explicit = link.member.kind is AttributeKind.EXPLICIT and not link.derivers
+            if is_explicit and statement.while_condition == is_a(successor, link.entity):
+                return name, link
     return None
 
 
-def _leaves(tree: Any) -> Iterator[Any]:
-    if isinstance(tree, Conditional):
-        yield from _leaves(tree.then)
-        yield from _leaves(tree.otherwise)
-    else:
-        yield tree
-
-
-def _mapped(tree: Any, change: Callable[[Any], Expression]) -> Expression:
-    if not isinstance(tree, Conditional):
-        return change(tree)
-    then, otherwise = _mapped(tree.then, change), _mapped(tree.otherwise, change)
-    return then if then is otherwise else Conditional(tree.condition, then, otherwise)
-
-
-def _added(new: Expression, old: Var) -> Expression | None:
-    """The bag that one round adds to a variable, if that is all it does to it."""
-    match new:
-        case Conditional(condition, then, otherwise):
-            one, other = _added(then, old), _added(otherwise, old)
-            return Conditional(condition, one, other) if one and other else None
-        case Apply("+", (left, right)):
-            return (earlier := _added(left, old)) and apply("+", earlier, right)
-    return EMPTY_BAG if new is old else None
-
-
-def _differs(old: Expression, leaf: Expression) -> Expression:
-    return FALSE if leaf is old else TRUE
+def _assigned_names(body: Block) -> set[str]:
+    return {node.target.name for node in walk(body) if isinstance(node, Assign) and isinstance(node.target, Var)}

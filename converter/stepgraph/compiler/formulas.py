@@ -1,31 +1,38 @@
-"""Two-valued formulas about an RDF graph: what a rule comes to, before it is written as SHACL Core or as SPARQL."""
+"""Two-valued formulas about an RDF graph: what a rule comes to, before it is written as SHACL Core or as SPARQL.
+
+Formulas are built with the functions at the end of this file, which simplify as they go.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from stepgraph.rdf.terms import IRI
 
 
 class Variable:
-    """Each one is distinct."""
+    """A node of the graph that a formula speaks of. A variable has no name, and is equal only to itself."""
 
     __slots__ = ()
 
 
 THIS = Variable()
+"""The focus node: the instance that is being checked."""
 
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """An operator or a function of SPARQL."""
+    """An operator or a function of SPARQL. As a formula, it holds if it gives true, and not if it is an error."""
 
     operator: str
     operands: tuple[Operand, ...]
 
 
 Operand = Variable | Operation | IRI | str | bool | int | float
+
+Identity = tuple[Operand, ...]
+"""What tells one member of an aggregate from the others. A member with an empty identity cannot be counted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +58,8 @@ class Exists:
 
 @dataclass(frozen=True, slots=True)
 class SomeInstance:
+    """The graph has some instance of the entity, `value`, for which the body holds."""
+
     entity: IRI
     value: Variable
     body: Formula
@@ -58,13 +67,16 @@ class SomeInstance:
 
 @dataclass(frozen=True, slots=True)
 class IsA:
+    """The subject is an instance of at least one of the classes."""
+
     subject: Variable
     classes: tuple[IRI, ...]
-    """One of these."""
 
 
 @dataclass(frozen=True, slots=True)
 class Junction:
+    """The AND or the OR of two or more formulas."""
+
     is_and: bool
     operands: tuple[Formula, ...]
 
@@ -76,7 +88,7 @@ class Not:
 
 @dataclass(frozen=True, slots=True)
 class AtLeast:
-    """The body reaches its marks with so many distinct identities."""
+    """The body holds for at least `count` distinct members. Each `Mark` in it that has this label names a member."""
 
     count: int
     label: Variable
@@ -85,12 +97,13 @@ class AtLeast:
 
 @dataclass(frozen=True, slots=True)
 class Mark:
+    """The place in the body of an `AtLeast` at which a member has been found."""
+
     label: Variable
-    identity: tuple[Operand, ...]
+    identity: Identity
 
 
 Formula = bool | Operation | Exists | SomeInstance | IsA | Junction | Not | AtLeast | Mark
-"""An operation holds if it gives true, and not if it is an error."""
 
 
 def operation(operator: str, *operands: Operand) -> Operation:
@@ -98,21 +111,33 @@ def operation(operator: str, *operands: Operand) -> Operation:
 
 
 def step(operator: str, *paths: Path) -> Path:
-    return paths[0] if operator == "|" and len(paths) == 1 else Step(operator, paths)
+    if operator == "|" and len(paths) == 1:
+        return paths[0]
+    return Step(operator, paths)
 
 
 def exists(subject: Variable, path: Path, value: Variable, body: Formula) -> Formula:
-    return body is not False and Exists(subject, path, value, body)
+    return False if body is False else Exists(subject, path, value, body)
 
 
-def links_to(subject: Variable, path: Path, value: IRI) -> Formula:
-    found = Variable()
-    return Exists(subject, path, found, operation("IN", found, value))
+def some_instance(entity: IRI, value: Variable, body: Formula) -> Formula:
+    return False if body is False else SomeInstance(entity, value, body)
+
+
+def has_value(subject: Variable, path: Path) -> Formula:
+    """The path leads from the subject to anything at all."""
+    return Exists(subject, path, Variable(), True)
+
+
+def links_to(subject: Variable, path: Path, target: IRI) -> Formula:
+    """The path leads from the subject to the target."""
+    value = Variable()
+    return Exists(subject, path, value, operation("IN", value, target))
 
 
 def is_a(subject: Variable, classes: Iterable[IRI]) -> Formula:
     listed = tuple(classes)
-    return bool(listed) and IsA(subject, listed)
+    return IsA(subject, listed) if listed else False
 
 
 def negation(operand: Formula) -> Formula:
@@ -122,30 +147,57 @@ def negation(operand: Formula) -> Formula:
 
 
 def both(*operands: Formula) -> Formula:
-    return _junction(True, operands)
+    """The AND of any number of formulas.
+
+    >>> both(), both(True, True), both(has_value(THIS, IRI("urn:a")), False)
+    (True, True, False)
+    """
+    return junction(operands, is_and=True)
 
 
 def either(*operands: Formula) -> Formula:
-    return _junction(False, operands)
+    """The OR of any number of formulas.
+
+    >>> either(), either(is_a(THIS, [IRI("urn:a")]), False, is_a(THIS, [IRI("urn:b")])).classes
+    (False, ('urn:a', 'urn:b'))
+    """
+    return junction(operands, is_and=False)
 
 
-def _junction(is_and: bool, operands: Iterable[Formula]) -> Formula:
+def junction(operands: Sequence[Formula], is_and: bool) -> Formula:
+    """An AND or an OR that has no constant, no repeated operand, and no junction of its own kind in it."""
+    neutral, decisive = is_and, not is_and
     kept: list[Formula] = []
+    kept_ids: set[int] = set()
     for operand in operands:
-        if operand is (not is_and):
-            return operand
-        for each in operand.operands if isinstance(operand, Junction) and operand.is_and == is_and else [operand]:
-            if each is not is_and and not any(each is other for other in kept):
-                merged = None if is_and or not kept else _merged(kept[-1], each)
-                kept[len(kept) - bool(merged) :] = [merged or each]
-    return Junction(is_and, tuple(kept)) if len(kept) > 1 else kept[0] if kept else is_and
+        if operand is decisive:
+            return decisive
+        if operand is neutral:
+            continue
+        parts = operand.operands if isinstance(operand, Junction) and operand.is_and == is_and else (operand,)
+        for part in parts:
+            if id(part) in kept_ids:
+                continue
+            if kept and not is_and and (merged := _merged_alternatives(kept[-1], part)):
+                kept_ids.remove(id(kept.pop()))
+                part = merged
+            kept.append(part)
+            kept_ids.add(id(part))
+    if not kept:
+        return neutral
+    return kept[0] if len(kept) == 1 else Junction(is_and, tuple(kept))
 
 
-def _merged(one: Formula, other: Formula) -> Formula | None:
-    """Two alternatives that ask the same of one node."""
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    """The operands of an AND, or any other formula alone."""
+    return formula.operands if isinstance(formula, Junction) and formula.is_and else (formula,)
+
+
+def _merged_alternatives(one: Formula, other: Formula) -> Formula | None:
+    """One test for the OR of two that ask for the class, or for the value, of the same node. None for any others."""
     match one, other:
-        case IsA(subject, first), IsA(same, second) if subject is same:
-            return IsA(subject, tuple(dict.fromkeys(first + second)))
-        case Operation("IN", (subject, *first)), Operation("IN", (same, *second)) if subject is same:
-            return operation("IN", subject, *first, *second)
+        case IsA(subject, classes), IsA(other_subject, other_classes) if subject is other_subject:
+            return IsA(subject, tuple(dict.fromkeys(classes + other_classes)))
+        case Operation("IN", operands), Operation("IN", other_operands) if operands[0] is other_operands[0]:
+            return operation("IN", *operands, *other_operands[1:])
     return None

@@ -1,6 +1,7 @@
-"""Pass: `IF SIZEOF(x) = 0 THEN RETURN` before a loop over x changes nothing, and would double the query."""
+"""Pass: drops a test for an empty aggregate if the code after it would give the same result anyway.
 
-from typing import Any
+Functions often have `IF SIZEOF(x) = 0 THEN RETURN` before a loop over x. Such a guard would double the query.
+"""
 
 from stepgraph.express.trees import rewritten
 from stepgraph.express.typed.folding import Folder
@@ -18,42 +19,54 @@ from stepgraph.express.typed.nodes import (
 
 
 def without_idle_guards(expression: Expression, folder: Folder) -> Expression:
-    def change(node: Any) -> Any:
-        if isinstance(node, Conditional):
-            for when_full, sure, general in ((False, node.then, node.otherwise), (True, node.otherwise, node.then)):
-                if (empty := _tested(node.condition, when_full)) and _given_empty(general, empty, folder) == sure:
-                    return general
+    def drop_idle_guard(node: object) -> object:
+        if not isinstance(node, Conditional):
+            return node
+        empty = _empty_if_true(node.condition)
+        if empty and _assuming_empty(node.otherwise, empty, folder) == node.then:
+            return node.otherwise
+        empty = _empty_unless_true(node.condition)
+        if empty and _assuming_empty(node.then, empty, folder) == node.otherwise:
+            return node.then
         return node
 
-    return rewritten(expression, change)
+    return rewritten(expression, drop_idle_guard)
 
 
-def _tested(condition: Expression, when_full: bool) -> list[Expression]:
-    """The aggregates that have no member if the condition holds, or for `when_full`, unless it does."""
-    match condition, when_full:
-        case Apply("AND", (left, right)), False:
-            return _tested(left, False) + _tested(right, False)
-        case Apply("=", (Apply("SIZEOF", (one,)), Const(0))) | Apply("<", (Apply("SIZEOF", (one,)), Const(1))), False:
-            return [one]
-        case Apply(">" | "<>", (Apply("SIZEOF", (one,)), Const(0))), True:
-            return [one]
+def _empty_if_true(condition: Expression) -> list[Expression]:
+    """The aggregates that have no member if the condition is TRUE."""
+    match condition:
+        case Apply("AND", (left, right)):
+            return _empty_if_true(left) + _empty_if_true(right)
+        case Apply("=", (Apply("SIZEOF", (aggregate,)), Const(0))):
+            return [aggregate]
+        case Apply("<", (Apply("SIZEOF", (aggregate,)), Const(1))):
+            return [aggregate]
     return []
 
 
-def _given_empty(expression: Expression, empty: list[Expression], folder: Folder) -> Expression:
+def _empty_unless_true(condition: Expression) -> list[Expression]:
+    """The aggregates that have no member unless the condition is TRUE."""
+    match condition:
+        case Apply(">" | "<>", (Apply("SIZEOF", (aggregate,)), Const(0))):
+            return [aggregate]
+    return []
+
+
+def _assuming_empty(expression: Expression, empty: list[Expression], folder: Folder) -> Expression:
+    """What an expression comes to if the given aggregates have no member."""
+
     def is_empty(source: Expression) -> bool:
         return source in empty or (isinstance(source, Aggregation) and not source.elements)
 
-    def change(node: Any) -> Any:
+    def simplify(node: object) -> object:
         match node:
             case Gather(_, source) if is_empty(source):
                 return EMPTY_BAG
             case Apply("+", (Aggregation() | Coerce() | Apply("+") as left, right)) if right is EMPTY_BAG:
                 return left
-            case Conditional(Apply(">", (Apply("SIZEOF", (Query(_, source),)), Const(0))), _, otherwise) if is_empty(
-                source
-            ):
-                return otherwise
+            case Conditional(Apply(">", (Apply("SIZEOF", (Query(_, source),)), Const(0)))) if is_empty(source):
+                return node.otherwise
         return folder.fold(node)
 
-    return rewritten(expression, change)
+    return rewritten(expression, simplify)
