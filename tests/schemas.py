@@ -2,14 +2,28 @@
 
 import tomllib
 
+from case_files import check_keys
 from support import TESTS, read_text, step_text
 
 ATTRIBUTES = "n m r s b l e p q c parts numbers".split()
 PARTS = "#1=PART(1); #2=BOLT(2,8); #3=PART($); #4=PART(1);"
+CASE_KEYS = {
+    "constructs": {
+        "required": ["rule", "true", "false"],
+        "optional": ["unknown", "never_unknown", "declarations", "more"],
+    },
+    "structure": {"required": ["schema", "data", "findings"]},
+    "values": {"required": ["true"], "optional": ["unknown", "declarations"]},
+}
+"""The keys of the cases in each file of rules/."""
 
 
-def cases(name):
-    return tomllib.loads((TESTS / "rules" / f"{name}.toml").read_text("utf-8"))
+def cases(name, folder=TESTS / "rules"):
+    """The cases in one file of rules/, by name. A missing or an unknown key is an error."""
+    tables = tomllib.loads((folder / f"{name}.toml").read_text("utf-8"))
+    for case_name, case in tables.items():
+        check_keys(f"{name}.toml: {case_name}", case, **CASE_KEYS[name])
+    return tables
 
 
 def things(rules, declarations=""):
@@ -20,7 +34,7 @@ def things(rules, declarations=""):
 
 
 def thing(number, settings):
-    values = dict(each.split("=") for each in settings.split())
+    values = dict(setting.split("=") for setting in settings.split())
     return f"#{number}=THING({','.join(values.get(name, '$') for name in ATTRIBUTES)});"
 
 
