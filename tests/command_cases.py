@@ -1,0 +1,53 @@
+"""Reads the cases in commands/*.toml, which commands/README.md describes, and writes their files."""
+
+import tomllib
+
+from case_files import check_keys
+from support import AP242, TESTS, step_text
+
+SCHEMAS = {"ap242": AP242, "ap214": "AUTOMOTIVE_DESIGN { 1 0 10303 214 3 1 1 }"}
+PART = """
+#1=APPLICATION_CONTEXT('mechanical design');
+#2=PRODUCT_CONTEXT('',#1,'mechanical');
+#3=PRODUCT_DEFINITION_CONTEXT('part definition',#1,'design');
+#4=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));
+#5=(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.));
+#6=(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNIT_ASSIGNED_CONTEXT((#4,#5))REPRESENTATION_CONTEXT('','3D'));
+#10=PRODUCT('A-1','Arm',$,(#2));
+#11=PRODUCT_DEFINITION_FORMATION('A',$,#10);
+#12=PRODUCT_DEFINITION('design',$,#11,#3);
+#13=PRODUCT_DEFINITION_SHAPE('',$,#12);
+"""
+TURTLE_PREFIXES = """@prefix : <https://example.org/> .
+@prefix arm: <https://w3id.org/stepgraph/arm#> .
+@prefix mim: <https://w3id.org/stepgraph/mim#> .
+@prefix sg: <https://w3id.org/stepgraph/core#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix sh: <http://www.w3.org/ns/shacl#> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+"""
+SEVERITY_KEYS = ("violations", "warnings", "infos")
+_OPTIONAL_KEYS = ("schema", "before", "status", "rows", "some_rows", *SEVERITY_KEYS, "says", "never_says", "look_in")
+
+
+def read_cases(path):
+    tables = tomllib.loads(path.read_text("utf-8"))
+    for name, case in tables.items():
+        check_keys(f"{path.name}: {name}", case, ["files", "run"], _OPTIONAL_KEYS)
+    return {f"{path.stem}: {name}": case for name, case in tables.items()}
+
+
+def write_files(case, folder):
+    schema = case.get("schema", "ap242")
+    for name, text in case["files"].items():
+        if name.endswith(".stp") and not text.startswith("ISO-10303-21"):
+            text = step_text(PART + text.strip(), SCHEMAS.get(schema, schema))
+        elif name.endswith(".ttl"):
+            text = TURTLE_PREFIXES + text
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, "utf-8")
+
+
+COMMAND_CASES = {
+    name: case for path in sorted(TESTS.glob("commands/*.toml")) for name, case in read_cases(path).items()
+}
