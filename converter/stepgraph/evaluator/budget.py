@@ -1,27 +1,37 @@
 """The limits within which every rule ends."""
 
-from stepgraph.evaluator import EvaluationError
+from stepgraph.evaluator.failures import EvaluationError
 
 STEPS = 1_000_000
-"""For one rule on one instance. A step is a call, or one round of a loop or of a QUERY."""
+"""The steps that one rule may take on one instance. A step is a call, or one round of a loop or of a QUERY."""
 STEPS_PER_INSTANCE = 200
-"""Is added for each instance of the file: a rule may have to look at all of them."""
+"""The further steps that are allowed for each instance of the file, since a rule may have to look at all of them."""
 DEPTH = 500
+"""How deep calls may be nested."""
 
 
 class Budget:
-    __slots__ = ("_allowed", "depth", "steps")
+    """What is left of the limits for the rule that is running."""
 
-    def __init__(self, instances: int) -> None:
-        self._allowed = STEPS + STEPS_PER_INSTANCE * instances
+    __slots__ = ("_allowed_steps", "depth_left", "steps_left")
+
+    def __init__(self, instance_count: int) -> None:
+        self._allowed_steps = STEPS + STEPS_PER_INSTANCE * instance_count
         self.renew()
 
     def renew(self) -> None:
-        self.steps, self.depth = self._allowed, DEPTH
+        """Start afresh, for the next rule or instance."""
+        self.steps_left = self._allowed_steps
+        self.depth_left = DEPTH
 
     def spend(self, steps: int) -> None:
-        self.steps -= steps
-        if self.steps < 0:
-            raise EvaluationError(f"it takes more than {self._allowed:,} steps")
-        if self.depth < 0:
+        """Count steps, and end the rule if it has passed either limit."""
+        self.steps_left -= steps
+        if self.steps_left < 0:
+            raise self.out_of_steps()
+        if self.depth_left < 0:
             raise EvaluationError(f"its calls are nested more than {DEPTH} deep")
+
+    def out_of_steps(self) -> EvaluationError:
+        """The error for a rule that has no steps left."""
+        return EvaluationError(f"it takes more than {self._allowed_steps:,} steps")

@@ -2,166 +2,219 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from stepgraph import progress
-from stepgraph.debugging import raise_if_debugging
-from stepgraph.evaluator import EvaluationError, budget
+from stepgraph.evaluator import budget
 from stepgraph.evaluator.explanation import Explainer
+from stepgraph.evaluator.failures import FAILURES, raise_if_bug, reason_for
 from stepgraph.evaluator.machine import Machine
 from stepgraph.evaluator.population import Population
-from stepgraph.evaluator.structure import Structure
-from stepgraph.evaluator.values import Instance, Many, Value, shown, truth
+from stepgraph.evaluator.structure import StructuralRule, Structure
+from stepgraph.evaluator.values import UNORDERED_KINDS, Aggregate, Instance, Value, show, truth, unwrap
 from stepgraph.express.declarations import CitedAttribute
 from stepgraph.express.typed.checks import Checks
-from stepgraph.express.typed.nodes import SELF, Check
+from stepgraph.express.typed.nodes import SELF, Check, Expression
 from stepgraph.express.typed.specification import Specification
 from stepgraph.mim.instances import Instances
 
 MAX_FAILURES = 10
 """A rule that has had no outcome on so many instances is given up."""
-_FRAMES_PER_CALL = 60
-_LIMITS = (EvaluationError, RecursionError)
-"""What ends a rule that cannot be evaluated, or that goes too deep into the data."""
-_BUGS = (ArithmeticError, ValueError, TypeError, LookupError, AttributeError)
-"""What ends a rule in a way that the evaluator did not foresee."""
+_PYTHON_FRAMES_PER_CALL = 60
+"""How deep Python's calls may nest for one call of EXPRESS."""
+
+_Subject = TypeVar("_Subject", bound=Instance | None)
+_Outcome = TypeVar("_Outcome")
 
 
 class Breach(NamedTuple):
+    """A rule that is FALSE."""
+
     rule: str
     instance: int | None
+    """The number of the instance at fault, or None if it is the file as a whole."""
     message: str
 
 
 @dataclass(slots=True)
 class Verdict:
     breaches: dict[tuple[str, int | None], Breach] = field(default_factory=dict)
+    """The first breach of each rule by each instance."""
     unchecked: dict[str, str] = field(default_factory=dict)
     """The rules that had no outcome on some instance, each with the reason."""
 
 
 def evaluate(specification: Specification, records: Instances, is_wanted: Callable[[str], bool]) -> Verdict:
+    """Check the structure of a file, and those WHERE, global and UNIQUE rules whose names `is_wanted` accepts."""
     with _room_for_recursion():
-        return _Run(specification, records, is_wanted).verdict()
+        return _FileChecker(specification, records, is_wanted).check_all()
 
 
-class _Run:
+class _FileChecker:
+    """One run of the rules over one file."""
+
     def __init__(self, specification: Specification, records: Instances, is_wanted: Callable[[str], bool]) -> None:
         self._specification = specification
         self._records = records
         self._is_wanted = is_wanted
         self._population = Population(records, specification.hierarchy)
         self._machine = Machine(specification, self._population)
-        self._explainer = Explainer(self._machine)
-        self._failures: Counter[str] = Counter()
+        self._failure_counts: Counter[str] = Counter()
         self._verdict = Verdict()
 
-    def verdict(self) -> Verdict:
-        specification, checks = self._specification, Checks(self._specification)
-        present = sorted(
-            {
-                each
-                for kind in self._population.by_kind
-                for each in kind.entities
-                if specification.dictionary.has_entity(each)
-            }
-        )
-        self._check_structure(present)
-        work = [*(each for entity in present for each in checks.of_entity(entity)), *checks.global_checks()]
-        for check in progress.tracked(work, len(work), "checking"):
-            if self._is_wanted(check.rule) and (check.entity is None or self._population.of_entity(check.entity)):
-                self._check(check)
-        for entity in present:
-            for rule, attributes in specification.hierarchy.unique_rules(entity):
-                if self._is_wanted(rule):
-                    self._check_unique(rule, entity, attributes)
+    def check_all(self) -> Verdict:
+        entities = self._entities_in_file()
+        self._check_structure(entities)
+        self._check_where_rules(entities)
+        self._check_unique_rules(entities)
         return self._verdict
 
-    def _check_structure(self, entities: list[str]) -> None:
-        structure, table = (
-            Structure(self._specification.hierarchy, self._machine.entities),
-            self._records.file.index.table,
-        )
-        for kind, instances in self._population.by_kind.items():
-            for rule, fault in (
-                each for entity in entities if entity in kind.entities for each in structure.faults(entity, kind)
-            ):
-                for instance in filter(fault, instances):
-                    self._records.node(table.row(instance.number or 0) or 0)  # the reader has its own finding for some
-                    self._report(rule, instance, fault(instance) or "")
+    def _entities_in_file(self) -> list[str]:
+        """The entities of the schema that the file has instances of, in alphabetical order."""
+        entities = {entity for instance_type in self._population.by_type for entity in instance_type.entities}
+        return sorted(filter(self._specification.dictionary.has_entity, entities))
 
-    def _check(self, check: Check) -> None:
-        subjects = self._population.of_entity(check.entity) if check.entity else [None]
-        for subject, outcome in self._outcomes(check.rule, self._machine.of_self(check.expression), subjects):
+    def _check_structure(self, entities: list[str]) -> None:
+        structure = Structure(self._specification.hierarchy, self._machine.entities)
+        for instance_type, instances in self._population.by_type.items():
+            for entity in entities:
+                if entity in instance_type.entities:
+                    for rule in structure.rules(entity, instance_type):
+                        self._check_structural_rule(rule, instances)
+
+    def _check_structural_rule(self, rule: StructuralRule, instances: list[Instance]) -> None:
+        find_fault = rule.find_fault
+        for instance in instances:
+            if message := find_fault(instance):
+                self._let_reader_report(instance)
+                self._report(rule.name, instance, message)
+
+    def _let_reader_report(self, instance: Instance) -> None:
+        """The reader has findings of its own for some faulty records, which it makes when it builds their nodes."""
+        assert instance.number is not None
+        row = self._records.file.index.table.row(instance.number)
+        assert row is not None
+        self._records.node(row)
+
+    def _check_where_rules(self, entities: list[str]) -> None:
+        """Check the WHERE rules of entities, of the types of their attributes, and of global rules."""
+        schema_checks = Checks(self._specification)
+        checks = [check for entity in entities for check in schema_checks.of_entity(entity)]
+        checks += schema_checks.global_checks()
+        for check in progress.tracked(checks, len(checks), "checking"):
+            if not self._is_wanted(check.rule):
+                continue
+            if check.entity is None:
+                self._check_file(check)
+            elif instances := self._population.instances_of(check.entity):
+                self._check_instances(check, instances)
+
+    def _check_instances(self, check: Check, instances: list[Instance]) -> None:
+        explainer = None  # most checks never need one
+        for instance, outcome in self._outcomes(check.rule, self._machine.of_self(check.expression), instances):
             if outcome is not True and truth(outcome) is False:
-                blamed = [subject]
-                if subject is None and check.culprits:
-                    found = dict(self._outcomes(check.rule, self._machine.of_self(check.culprits), [None])).get(None)
-                    blamed = [
-                        each
-                        for each in (found if isinstance(found, Many) else ())
-                        if getattr(each, "number", None) is not None
-                    ] or blamed
-                message = self._explainer.message(check, subject)
-                for each in blamed:
-                    self._report(check.rule, each, message)
+                explainer = explainer or Explainer(self._machine, check)
+                self._report(check.rule, instance, explainer.message(instance))
+
+    def _check_file(self, check: Check) -> None:
+        """Check a global rule. It is reported on the instances at fault, or on the file if it names none."""
+        outcome = self._global_value(check.rule, check.expression)
+        if truth(outcome) is not False:
+            return
+        culprits = self._find_culprits(check)
+        message = Explainer(self._machine, check).message(None)
+        for culprit in culprits:
+            self._report(check.rule, culprit, message)
+        if not culprits:
+            self._report(check.rule, None, message)
+
+    def _find_culprits(self, check: Check) -> list[Instance]:
+        """The instances of the file that a broken global rule has counted."""
+        counted = self._global_value(check.rule, check.culprits) if check.culprits else None
+        if not isinstance(counted, Aggregate):
+            return []
+        return [member for member in counted if isinstance(member, Instance) and member.number is not None]
+
+    def _global_value(self, rule: str, expression: Expression) -> Value:
+        """The value of an expression that has no SELF. If it has none, the rule is unchecked and this gives `?`."""
+        for _, value in self._outcomes(rule, self._machine.of_self(expression), [None]):
+            return value
+        return None
+
+    def _check_unique_rules(self, entities: list[str]) -> None:
+        for entity in entities:
+            for rule, attributes in self._specification.hierarchy.unique_rules(entity):
+                if self._is_wanted(rule):
+                    self._check_unique(rule, entity, attributes)
 
     def _check_unique(self, rule: str, entity: str, attributes: tuple[CitedAttribute, ...]) -> None:
-        """9.2.2.1: by instance equality. An instance that lacks one of the values clashes with none."""
-        getters = [self._machine.of_self(self._specification.cited(SELF, entity, each)) for each in attributes]
-        groups: dict[Value, list[Instance]] = {}
-        for instance, values in self._outcomes(
-            rule, lambda subject: [each(subject) for each in getters], self._population.of_entity(entity)
-        ):
+        """Values are compared by instance equality. An instance that lacks one of them clashes with none (9.2.2.1)."""
+        expressions = [self._specification.cited(SELF, entity, attribute) for attribute in attributes]
+        getters = [self._machine.of_self(expression) for expression in expressions]
+
+        def values_of(instance: Instance) -> list[Value]:
+            return [getter(instance) for getter in getters]
+
+        instances_by_key: dict[Hashable, list[Instance]] = {}
+        for instance, values in self._outcomes(rule, values_of, self._population.instances_of(entity)):
             if None not in values:
-                groups.setdefault(tuple(map(_comparable, values)), []).append(instance)
+                instances_by_key.setdefault(tuple(map(_uniqueness_key, values)), []).append(instance)
+
         names = ", ".join(map(str, attributes))
-        for group in groups.values():
-            for instance in group if len(group) > 1 else ():
-                other = group[instance is group[0]]
-                self._report(rule, instance, f"another instance has the same {names}: {shown(other)}")
+        for clashing in instances_by_key.values():
+            if len(clashing) > 1:
+                for instance in clashing:
+                    other = clashing[1] if instance is clashing[0] else clashing[0]
+                    self._report(rule, instance, f"another instance has the same {names}: {show(other)}")
 
     def _outcomes(
-        self, rule: str, evaluate: Callable[[Value], Value], subjects: Iterable[Value]
-    ) -> Iterator[tuple[Value, Value]]:
-        renew = self._machine.budget.renew
+        self, rule: str, evaluate: Callable[[_Subject], _Outcome], subjects: Iterable[_Subject]
+    ) -> Iterator[tuple[_Subject, _Outcome]]:
+        """Each subject with its outcome. One that has no outcome is left out, and makes the rule unchecked."""
+        renew_budget = self._machine.budget.renew
         for subject in subjects:
-            renew()
+            renew_budget()
             try:
                 outcome = evaluate(subject)
-            except (*_LIMITS, *_BUGS) as error:
-                if isinstance(error, _BUGS):
-                    raise_if_debugging(error)
-                reason = str(error) if isinstance(error, EvaluationError) else f"the evaluator failed: {error!r}"
-                self._verdict.unchecked.setdefault(rule, (f"on {shown(subject)}, " if subject else "") + reason)
-                self._failures[rule] += 1
-                if self._failures[rule] >= MAX_FAILURES:
+            except FAILURES as failure:
+                raise_if_bug(failure)
+                self._note_failure(rule, subject, failure)
+                if self._failure_counts[rule] >= MAX_FAILURES:
                     self._verdict.unchecked[rule] += f"; after {MAX_FAILURES} such instances it was given up"
                     return
             else:
                 yield subject, outcome
+
+    def _note_failure(self, rule: str, instance: Instance | None, failure: Exception) -> None:
+        """The report gives the reason of a rule's first failure."""
+        where = f"on {show(instance)}, " if instance else ""
+        self._verdict.unchecked.setdefault(rule, where + reason_for(failure))
+        self._failure_counts[rule] += 1
 
     def _report(self, rule: str, instance: Instance | None, message: str) -> None:
         number = instance.number if instance else None
         self._verdict.breaches.setdefault((rule, number), Breach(rule, number, message))
 
 
-def _comparable(value: Value) -> Value:
-    if not isinstance(value, Many):
-        return getattr(value, "logical", value)
-    members = map(_comparable, value)
-    return frozenset(Counter(members).items()) if value.kind in ("SET", "BAG") else tuple(members)
+def _uniqueness_key(value: Value) -> Hashable:
+    """A key that is equal for two values if they are the same by instance equality."""
+    if not isinstance(value, Aggregate):
+        return unwrap(value)
+    member_keys = map(_uniqueness_key, value)
+    if value.kind in UNORDERED_KINDS:
+        return frozenset(Counter(member_keys).items())
+    return tuple(member_keys)
 
 
 @contextmanager
 def _room_for_recursion() -> Iterator[None]:
-    restore = partial(sys.setrecursionlimit, sys.getrecursionlimit())
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), budget.DEPTH * _FRAMES_PER_CALL))
+    """Raise Python's limit on recursion, so that a rule meets that of the budget first."""
+    old_limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(old_limit, budget.DEPTH * _PYTHON_FRAMES_PER_CALL))
     try:
         yield
     finally:
-        restore()
+        sys.setrecursionlimit(old_limit)

@@ -3,118 +3,176 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import chain
-from operator import attrgetter
 
-from stepgraph.evaluator import EvaluationError
+from stepgraph.evaluator.failures import EvaluationError
 from stepgraph.evaluator.population import Population
-from stepgraph.evaluator.values import KINDS, Bag, Instance, Kind, Many, Misfit, Set, Value
+from stepgraph.evaluator.values import (
+    AGGREGATE_CLASSES,
+    Aggregate,
+    Bag,
+    Instance,
+    InstanceType,
+    Set,
+    Value,
+    type_name_of,
+)
 from stepgraph.express.declarations import AttributeKind
-from stepgraph.express.typed.nodes import UNKNOWN, Bits, Choice, Item, Member, UsedIn, Var
+from stepgraph.express.typed.nodes import SELF, UNKNOWN, Bits, Choice, Item, Member, UsedIn
 from stepgraph.express.typed.specification import Specification
 from stepgraph.express.types import AggregateType
 
 Getter = Callable[[Instance], Value]
 
-_NO_ONE = Bag()
-_SIMPLE = ((bool, "BOOLEAN"), (Bits, "BINARY"), (Item, ""), (str, "STRING"), (int, "INTEGER"), (float, "REAL"))
+Access = int | Getter
+"""How an attribute is read: at a position of `Instance.values`, or by a function if it is not explicit."""
+
+_NO_INSTANCES = Bag()
+_KEYWORDS_BY_CLASS = {bool: "BOOLEAN", Bits: "BINARY", Item: None, str: "STRING", int: "INTEGER", float: "REAL"}
+"""A subclass comes before its base. The item of an enumeration has no simple type."""
 
 
-class Entities:
+class EntityOperations:
+    """The operations that need the schema or the other instances of the file."""
+
     def __init__(
-        self, specification: Specification, population: Population, routine: Callable[[str], Callable[..., Value]]
+        self, specification: Specification, population: Population, function: Callable[[str], Callable[..., Value]]
     ) -> None:
+        """`function` gives the compiled routine of a name. Derived attributes are routines."""
         self._specification = specification
         self._hierarchy = specification.hierarchy
         self._population = population
-        self._routine = routine
-        self._qualified = cache(lambda names: Set(sorted(map(specification.folder.qualified, names))))
-        self._role = cache(lambda text: specification.folder.used_in(Var(""), text))
-        self.functions: dict[str, Callable[..., Value]] = {
-            "TYPEOF": lambda value: self._qualified(self.type_names(value)),
+        self._function = function
+        self._qualified_names = cache(self._qualify)
+        self._users_in_role = cache(self._find_users_in_role)
+        self.built_ins: dict[str, Callable[..., Value]] = {
+            "TYPEOF": self._type_of,
             "USEDIN": self._used_in,
             "ROLESOF": self._roles_of,
-            "||": self._combined,
+            "||": self._combine,
         }
 
-    def way_to(self, choices: tuple[Choice, ...], kind: Kind) -> int | Getter:
-        """The place of an attribute among the values of an instance, or else how to work it out."""
-        choice = next((each for each in choices if each.entity in kind.entities), None)
+    def access_to(self, choices: tuple[Choice, ...], instance_type: InstanceType) -> Access:
+        """How the instances of a type give the attribute that a name means for them. If it means none, it is `?`."""
+        entities = instance_type.entities
+        choice = next((choice for choice in choices if choice.entity in entities), None)
         if choice is None:
-            return _nothing
-        if deriver := next(filter(kind.entities.__contains__, choice.derivers), None):
-            return self._routine(self._specification.derivation(deriver, choice.member))
+            return _indeterminate
+        if deriver := next((entity for entity in choice.derivers if entity in entities), None):
+            return self._function(self._specification.derivation(deriver, choice.member))
         if choice.member.kind is AttributeKind.INVERSE:
-            return self._inverse(choice.member)
-        return kind.places.get(choice.member.qualified_name, _nothing)
-
-    def users(self, role: Choice | None) -> Callable[[Value], Bag]:
-        if role is None:
-            return lambda used: Bag(chain.from_iterable(used.users.values())) if type(used) is Instance else _NO_ONE
-        name, entity = role.member.qualified_name, role.entity if role.entity != role.member.entity else None
-
-        def users(used: Value) -> Bag:
-            if type(used) is not Instance or name not in used.users:
-                return _NO_ONE
-            found = used.users[name]
-            return Bag([each for each in found if entity in each.kind.entities] if entity else found)
-
-        return users
-
-    def type_names(self, value: Value) -> frozenset[str]:
-        if type(value) is Instance:
-            return value.kind.type_names
-        if value is None or type(value) is Misfit:
-            return frozenset()
-        simple = (
-            value.kind
-            if isinstance(value, Many)
-            else "LOGICAL"
-            if value is UNKNOWN
-            else next((name for base, name in _SIMPLE if isinstance(value, base)), "")
-        )
-        name = getattr(value, "type_name", simple)
-        return self._hierarchy.type_names(name) if name and name != "AGGREGATE" else frozenset()
-
-    def built(self, entity: str, members: tuple[Member, ...]) -> Callable[..., Instance]:
-        kind = self._population.kind_of(frozenset([entity]))
-        names = [each.qualified_name for each in members]
-        return lambda *values: Instance(None, kind, list(map(dict(zip(names, values, strict=True)).get, kind.places)))
+            return self._inverse_getter(choice.member)
+        return instance_type.positions.get(choice.member.qualified_name, _indeterminate)
 
     def with_attribute(self, instance: Value, choices: tuple[Choice, ...], value: Value) -> Instance:
-        """A copy, since no rule may change the file."""
-        place = self.way_to(choices, instance.kind) if type(instance) is Instance else None
-        if not isinstance(place, int):
-            raise EvaluationError("an attribute is assigned that the value does not have")
-        return Instance(None, instance.kind, [*instance.values[:place], value, *instance.values[place + 1 :]])
+        """A copy of an instance, with another value for one attribute. No rule may change the file's instances."""
+        if type(instance) is Instance and isinstance(position := self.access_to(choices, instance.type), int):
+            values = list(instance.values)
+            values[position] = value
+            return Instance(None, instance.type, values)
+        raise EvaluationError("an attribute is assigned that the value does not have")
 
-    def _inverse(self, member: Member) -> Getter:
-        if not (role := self._hierarchy.inverted_by(member)):
-            raise EvaluationError(f"the inverse attribute {member.qualified_name} inverts no explicit attribute")
-        users = self.users(role)
-        if isinstance(member.type, AggregateType):
-            many = KINDS[member.type.kind]
-            return cache(lambda instance: many(users(instance)))
-        return lambda instance: found[0] if len(found := users(instance)) == 1 else None
+    def users_getter(self, role: Choice | None) -> Callable[[Value], Bag]:
+        """A function that gives the instances which refer to a value in this role, or with None in any role."""
+        if role is None:
+            return _all_users
+        attribute, entity = role.member.qualified_name, role.entity
+        is_inherited = entity != role.member.entity
+
+        def users_of(used: Value) -> Bag:
+            if type(used) is not Instance or attribute not in used.users:
+                return _NO_INSTANCES
+            users = used.users[attribute]
+            if is_inherited:  # instances of other subtypes have the attribute too
+                return Bag([user for user in users if entity in user.type.entities])
+            return Bag(users)
+
+        return users_of
+
+    def type_names(self, value: Value) -> frozenset[str]:
+        """The names that TYPEOF gives for a value, as a dictionary spells them."""
+        if type(value) is Instance:
+            return value.type.type_names
+        name = type_name_of(value) or _type_keyword(value)
+        return self._hierarchy.type_names(name) if name else frozenset()
+
+    def constructor(self, entity: str, members: tuple[Member, ...]) -> Callable[..., Instance]:
+        """The function that makes an instance of an entity from the values of these attributes (9.2.6)."""
+        instance_type = self._population.constructed_type(frozenset([entity]))
+        attributes = [member.qualified_name for member in members]
+        return lambda *values: _construct(instance_type, dict(zip(attributes, values, strict=True)))
+
+    def _inverse_getter(self, inverse: Member) -> Getter:
+        role = self._hierarchy.inverted_by(inverse)
+        if role is None:
+            raise EvaluationError(f"the inverse attribute {inverse.qualified_name} inverts no explicit attribute")
+        users_of = self.users_getter(role)
+        if isinstance(inverse.type, AggregateType):
+            aggregate_class = AGGREGATE_CLASSES[inverse.type.kind]
+            return cache(lambda instance: aggregate_class(users_of(instance)))
+
+        def only_user_of(instance: Instance) -> Value:
+            users = users_of(instance)
+            return users[0] if len(users) == 1 else None
+
+        return only_user_of
+
+    def _type_of(self, value: Value) -> Set:
+        """TYPEOF (15.25)."""
+        return self._qualified_names(self.type_names(value))
 
     def _used_in(self, used: Value, role: Value) -> Bag:
-        found = self._role(role) if isinstance(role, str) else None
-        return self.users(found.role)(used) if isinstance(found, UsedIn) else _NO_ONE
+        """USEDIN (15.26), for a role that is known only when the rule runs."""
+        return self._users_in_role(role)(used) if isinstance(role, str) else _NO_INSTANCES
 
-    def _roles_of(self, used: Value) -> Value:
-        return None if used is None else self._qualified(frozenset(getattr(used, "users", ())))
+    def _find_users_in_role(self, role: str) -> Callable[[Value], Bag]:
+        """Like `users_getter`, for a role such as 'SCHEMA.ENTITY.ATTRIBUTE'."""
+        resolved = self._specification.folder.used_in(SELF, role)
+        if isinstance(resolved, UsedIn):
+            return self.users_getter(resolved.role)
+        return lambda used: _NO_INSTANCES
 
-    def _combined(self, *parts: Value) -> Value:
-        if not all(type(each) is Instance for each in parts):
+    def _roles_of(self, used: Value) -> Set | None:
+        """ROLESOF (15.20)."""
+        if used is None:
             return None
-        kind = self._population.kind_of(frozenset().union(*map(attrgetter("kind.entities"), parts)))
-        given = {
-            name: each.values[place]
-            for each in parts
-            for name, place in each.kind.places.items()
-            if each.values[place] is not None
-        }
-        return Instance(None, kind, list(map(given.get, kind.places)))
+        return self._qualified_names(frozenset(used.users if type(used) is Instance else ()))
+
+    def _qualify(self, names: frozenset[str]) -> Set:
+        """The names as a rule sees them: in upper case, and after the name of the schema."""
+        return Set(sorted(map(self._specification.folder.qualified, names)))
+
+    def _combine(self, *operands: Value) -> Instance | None:
+        """The operator `||`, which joins partial instances to a complex one (12.10)."""
+        entities: set[str] = set()
+        values: dict[str, Value] = {}
+        for operand in operands:
+            if type(operand) is not Instance:
+                return None
+            entities |= operand.type.entities
+            for attribute, position in operand.type.positions.items():
+                if operand.values[position] is not None:
+                    values[attribute] = operand.values[position]
+        return _construct(self._population.constructed_type(frozenset(entities)), values)
 
 
-def _nothing(instance: Instance) -> None:
+def _construct(instance_type: InstanceType, values_by_attribute: dict[str, Value]) -> Instance:
+    return Instance(None, instance_type, list(map(values_by_attribute.get, instance_type.positions)))
+
+
+def _all_users(used: Value) -> Bag:
+    return Bag(chain.from_iterable(used.users.values())) if type(used) is Instance else _NO_INSTANCES
+
+
+def _type_keyword(value: Value) -> str | None:
+    """The keyword of a value's simple type or kind of aggregate, such as REAL or SET."""
+    if value is None:
+        return None
+    if value is UNKNOWN:
+        return "LOGICAL"
+    if isinstance(value, Aggregate):
+        return None if value.kind == "AGGREGATE" else value.kind
+    return next((keyword for base, keyword in _KEYWORDS_BY_CLASS.items() if isinstance(value, base)), None)
+
+
+def _indeterminate(instance: Instance) -> None:
     return None

@@ -1,163 +1,193 @@
-"""The operators on numbers, strings and aggregates (ISO 10303-11, 12.1 to 12.6). With `?` they give `?`."""
+"""The operators on numbers, strings and aggregates (ISO 10303-11, 12.1 to 12.6). An operand that is `?` gives `?`."""
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Sequence
 from itertools import filterfalse
 
-from stepgraph.evaluator import EvaluationError
-from stepgraph.evaluator.values import KINDS, Array, List, Many, Set, Value, is_number, subclass
+from stepgraph.evaluator.failures import EvaluationError
+from stepgraph.evaluator.values import AGGREGATE_CLASSES, Aggregate, Array, Bag, List, Set, Value, is_number, subclass
 from stepgraph.express.typed.nodes import Bits
 
 MAX_SIZE = 10_000_000
-"""Of an aggregate or a string that a rule builds."""
+"""The most members of an aggregate, or characters of a string, that a rule may build."""
 _MAX_INTEGER_BITS = 4096
 
 
 def add(left: Value, right: Value) -> Value:
-    if isinstance(left, Many):
+    """`+`: the union of aggregates, the concatenation of strings, or the sum of numbers."""
+    if isinstance(left, Aggregate):
         return add_all(left, (right,))
-    if isinstance(right, Many):
-        return add_all(KINDS[right.kind](), (left, right))
+    if isinstance(right, Aggregate):
+        empty = AGGREGATE_CLASSES[right.kind]()
+        return add_all(empty, (left, right))
     if isinstance(left, str) and isinstance(right, str):
         _check_size(len(left) + len(right))
         return Bits(left + right) if isinstance(left, Bits) else left + right
-    return _bounded(left + right) if is_number(left) and is_number(right) else None
+    return _within_limit(left + right) if is_number(left) and is_number(right) else None
 
 
 def add_all(first: Value, others: Sequence[Value]) -> Value:
-    """A union has the kind of its first operand that has one."""
-    if not isinstance(first, Many):
-        return reduce(add, others, first)
-    kind, members = first.kind, list(first)
-    for each in others:
-        if isinstance(each, Many):
-            members += each
-            kind = each.kind if kind == "AGGREGATE" else kind
+    """`first + a + b + ...`, with one copy of the members. A union has the kind of its first operand that has one."""
+    if not isinstance(first, Aggregate):
+        total: Value = first
+        for operand in others:
+            total = add(total, operand)
+        return total
+    kind = first.kind
+    members = list(first)
+    for operand in others:
+        if isinstance(operand, Aggregate):
+            members += operand
             _check_size(len(members))
-        elif each is None:
+            if kind == "AGGREGATE":
+                kind = operand.kind
+        elif operand is None:
             return None
         else:
-            members.append(each)
-    return Set(dict.fromkeys(members)) if kind == "SET" else KINDS["LIST" if kind == "ARRAY" else kind](members)
+            members.append(operand)
+    if kind == "SET":
+        return Set(dict.fromkeys(members))
+    return List(members) if kind == "ARRAY" else AGGREGATE_CLASSES[kind](members)
 
 
 def subtract(left: Value, right: Value) -> Value:
-    if isinstance(left, Many) and right is not None:
-        others = right if isinstance(right, Many) else (right,)
-        if left.kind == "SET":  # members of a select may be equal in value and differ in type
-            return Set(filterfalse(set(others).__contains__, left))
-        return KINDS[left.kind](_matched(left, others, keep=False))
-    return _bounded(left - right) if is_number(left) and is_number(right) else None
+    """`-`: the difference of aggregates, or of numbers."""
+    if isinstance(left, Aggregate) and right is not None:
+        removed = right if isinstance(right, Aggregate) else (right,)
+        if left.kind == "SET":  # all equal members go: those of a select may be equal in value and differ in type
+            return Set(filterfalse(set(removed).__contains__, left))
+        _, remaining = _split_by_partner(left, removed)
+        return AGGREGATE_CLASSES[left.kind](remaining)
+    return _within_limit(left - right) if is_number(left) and is_number(right) else None
 
 
 def multiply(left: Value, right: Value) -> Value:
-    if isinstance(left, Many) and isinstance(right, Many):
-        if left.kind == "SET" or right.kind == "SET":
-            return Set(dict.fromkeys(filter(set(right).__contains__, left))) if left else Set()
-        return KINDS["BAG"](_matched(left, right, keep=True))
-    return _bounded(left * right) if is_number(left) and is_number(right) else None
+    """`*`: the intersection of aggregates, or the product of numbers."""
+    if isinstance(left, Aggregate) and isinstance(right, Aggregate):
+        if left.kind != "SET" and right.kind != "SET":
+            common, _ = _split_by_partner(left, right)
+            return Bag(common)
+        if not left:
+            return Set()
+        return Set(dict.fromkeys(filter(set(right).__contains__, left)))
+    return _within_limit(left * right) if is_number(left) and is_number(right) else None
 
 
-def _matched(members: Many, others: Sequence[Value], keep: bool) -> list[Value]:
-    """Those that have a partner of their own among the others, or those that do not."""
-    partners, found = Counter(others), []
-    for each in members:
-        if (partners[each] > 0) == keep:
-            found.append(each)
-        partners[each] -= 1
-    return found
+def _split_by_partner(members: Aggregate, others: Sequence[Value]) -> tuple[list[Value], list[Value]]:
+    """The members that have an equal partner of their own among the others, and the members that have none."""
+    free_partners = Counter(others)
+    paired, unpaired = [], []
+    for member in members:
+        if free_partners[member] > 0:
+            free_partners[member] -= 1
+            paired.append(member)
+        else:
+            unpaired.append(member)
+    return paired, unpaired
 
 
-def numeric(calculate: Callable[..., Value]) -> Callable[..., Value]:
-    """A result that does not exist, such as a quotient by zero, is `?`."""
+def on_numbers(calculate: Callable[..., float | None]) -> Callable[..., Value]:
+    """Extend a function of numbers to all values. It gives `?` for any other, and where it has no result.
 
-    def function(*numbers: Value) -> Value:
+    >>> square_root = on_numbers(math.sqrt)
+    >>> square_root(4), square_root("4"), square_root(-4)
+    (2.0, None, None)
+    """
+
+    def function(*arguments: Value) -> Value:
+        if not all(map(is_number, arguments)):
+            return None
         try:
-            return _bounded(calculate(*numbers)) if all(map(is_number, numbers)) else None
+            return _within_limit(calculate(*arguments))
         except (ZeroDivisionError, ValueError):
             return None
 
     return function
 
 
-def _power(base: Value, exponent: Value) -> Value:
+def _power(base: float, exponent: float) -> float:
     if isinstance(base, int) and isinstance(exponent, int) and 0 <= exponent <= _MAX_INTEGER_BITS:
-        return base**exponent
+        return int(base**exponent)
     return math.pow(base, exponent)
 
 
-def _quotient(dividend: Value, divisor: Value) -> int:
-    """12.1: the remainder has the sign of the divisor."""
-    return int(dividend) // int(divisor)
-
-
-def index(whole: Value, first: Value, *last: Value) -> Value:
-    if not all(map(is_number, (first, *last))):
+def index(indexed: Value, first: Value, *last: Value) -> Value:
+    """`a[i]`, a member or a character, and `a[i:j]`, a part of a string. An index that is out of range gives `?`."""
+    end = last[0] if last else first
+    if not is_number(first) or not is_number(end):
         return None
-    if isinstance(whole, Many):
-        place = int(first) - first_index(whole)
-        return whole[place] if 0 <= place < len(whole) else None
-    start, end = int(first), int(last[0] if last else first)
-    if not isinstance(whole, str) or not 1 <= start <= end <= len(whole):
+    if isinstance(indexed, Aggregate):
+        offset = int(first) - first_index(indexed)
+        return indexed[offset] if 0 <= offset < len(indexed) else None
+    if not isinstance(indexed, str) or not 1 <= int(first) <= int(end) <= len(indexed):
         return None
-    return (Bits if isinstance(whole, Bits) else str)(whole[start - 1 : end])
+    part = indexed[int(first) - 1 : int(end)]
+    return Bits(part) if isinstance(indexed, Bits) else part
 
 
-def first_index(whole: Many) -> int:
-    if whole.kind != "ARRAY":
+def first_index(aggregate: Aggregate) -> int:
+    """The index of the first member. It is 1 for all but an ARRAY."""
+    if aggregate.kind != "ARRAY":
         return 1
-    if whole.bounds[0] is None:
+    lower_bound = aggregate.bounds[0]
+    if lower_bound is None:
         raise EvaluationError("the first index of an ARRAY attribute is computed")
-    return whole.bounds[0]
+    return lower_bound
 
 
-def with_member(whole: Value, place: Value, member: Value) -> Value:
-    """A copy. An ARRAY has all its places from the start, and a LIST grows by its next one."""
-    whole = List() if whole is None else whole
-    if (
-        not isinstance(whole, Many)
-        or not is_number(place)
-        or not 0 <= (at := int(place) - first_index(whole)) <= len(whole)
-    ):
-        raise EvaluationError("a member is assigned at a place that the aggregate does not have")
-    return type(whole)((*whole[:at], member, *whole[at + 1 :]))
+def with_member(aggregate: Value, position: Value, member: Value) -> Aggregate:
+    """A copy of an aggregate after `aggregate[position] := member`. The position after the last makes it grow."""
+    if aggregate is None:
+        aggregate = List()
+    if isinstance(aggregate, Aggregate) and is_number(position):
+        offset = int(position) - first_index(aggregate)
+        if 0 <= offset <= len(aggregate):
+            return type(aggregate)((*aggregate[:offset], member, *aggregate[offset + 1 :]))
+    raise EvaluationError("a member is assigned at a place that the aggregate does not have")
 
 
-def coerced(value: Value, kind: str) -> Value:
-    if not isinstance(value, Many) or value.kind == kind:
+def coerce(value: Value, kind: str) -> Value:
+    """Turn an aggregate into one of another kind. Only a LIST keeps the members that are `?`."""
+    if not isinstance(value, Aggregate) or value.kind == kind:
         return value
-    members = value if kind == "LIST" or None not in value else (each for each in value if each is not None)
-    return KINDS[kind](dict.fromkeys(members) if kind == "SET" else members)
+    members: Iterable[Value] = value
+    if kind != "LIST" and None in value:
+        members = [member for member in value if member is not None]
+    if kind == "SET":
+        members = dict.fromkeys(members)
+    return AGGREGATE_CLASSES[kind](members)
 
 
-def as_array(value: Value, lower: Value, upper: Value) -> Value:
-    if not is_number(lower) or (isinstance(value, Many) and value.kind == "ARRAY"):
+def coerce_to_array(value: Value, lower: Value, upper: Value) -> Value:
+    """Turn an aggregate into an ARRAY with these bounds, and fill that up with `?`."""
+    if not isinstance(value, Aggregate) or value.kind == "ARRAY" or not is_number(lower):
         return value
-    members = tuple(value) if isinstance(value, Many) else ()
-    size = int(upper - lower) + 1 if is_number(upper) else len(members)
+    size = int(upper - lower) + 1 if is_number(upper) else len(value)
     _check_size(size)
-    array = subclass(Array, bounds=(int(lower), int(lower) + size - 1))
-    return array(members + (None,) * (size - len(members))) if isinstance(value, Many) else value
+    array_class = subclass(Array, bounds=(int(lower), int(lower) + size - 1))
+    padding = (None,) * (size - len(value))
+    return array_class(value + padding)
 
 
-def repeated(*values_and_counts: Value) -> Value:
-    """`[a : 3, b : 1]`"""
-    counts = values_and_counts[1::2]
-    if not all(map(is_number, counts)):
+def repeat_members(*members_and_counts: Value) -> Aggregate | None:
+    """The aggregate `[a : 3, b : 1]`, from the arguments a, 3, b and 1 (12.9)."""
+    members = members_and_counts[::2]
+    counts = [count for count in members_and_counts[1::2] if is_number(count)]
+    if len(counts) < len(members):
         return None
     _check_size(sum(map(abs, counts)))
-    return Many(value for value, count in zip(values_and_counts[::2], counts, strict=True) for _ in range(int(count)))
+    return Aggregate(member for member, count in zip(members, counts, strict=True) for _ in range(int(count)))
 
 
-def _bounded(number: Value) -> Value:
+def _within_limit(number: float | None) -> float | None:
+    """Return the number, unless it is an integer so large that further arithmetic could take for ever."""
     if type(number) is int and number.bit_length() > _MAX_INTEGER_BITS:
         raise EvaluationError(f"an integer grew past {_MAX_INTEGER_BITS} bits")
     return number
 
 
-def _check_size(size: int) -> None:
+def _check_size(size: float) -> None:
     if size > MAX_SIZE:
         raise EvaluationError(f"an aggregate or a string grew past {MAX_SIZE:,} members")
 
@@ -166,11 +196,12 @@ OPERATORS: dict[str, Callable[..., Value]] = {
     "+": add,
     "-": subtract,
     "*": multiply,
-    "/": numeric(lambda dividend, divisor: dividend / divisor),
-    "**": numeric(_power),
-    "DIV": numeric(_quotient),
-    "MOD": numeric(lambda dividend, divisor: int(dividend) % int(divisor)),
-    "NEG": numeric(lambda number: -number),
+    "/": on_numbers(lambda dividend, divisor: dividend / divisor),
+    "**": on_numbers(_power),
+    # As in Python, the remainder has the sign of the divisor (12.1).
+    "DIV": on_numbers(lambda dividend, divisor: int(dividend) // int(divisor)),
+    "MOD": on_numbers(lambda dividend, divisor: int(dividend) % int(divisor)),
+    "NEG": on_numbers(lambda number: -number),
     "[]": index,
-    "REPEAT": repeated,
+    "REPEAT": repeat_members,
 }

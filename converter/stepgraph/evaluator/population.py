@@ -1,196 +1,122 @@
 """The instances of a file, with their values converted and their back references indexed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from itertools import chain
 from operator import attrgetter
 
 from stepgraph import progress
-from stepgraph.evaluator.values import KINDS, NO_USERS, Instance, Kind, Many, Misfit, Set, TypedLogical, Value, subclass
-from stepgraph.express import catalog
-from stepgraph.express.dictionary import Dictionary
+from stepgraph.evaluator.conversion import Conversion, Converter
+from stepgraph.evaluator.values import NO_USERS, Instance, InstanceType, Set
 from stepgraph.express.typed.hierarchy import Hierarchy
-from stepgraph.express.typed.nodes import UNKNOWN, Bits, Item
-from stepgraph.express.types import (
-    LOGICAL_KINDS,
-    AggregateType,
-    DefinedType,
-    EntityType,
-    EnumerationType,
-    SelectType,
-    SimpleKind,
-    TypeReference,
-)
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.layout import Layout
+from stepgraph.mim.layout import Layout, PartLayout
 from stepgraph.part21 import values as written
 from stepgraph.rdf.namespaces import SG, local_name
 
-Converter = Callable[[Value], Value]
-
-_LOGICALS = {"t": True, "f": False, "u": UNKNOWN}
-_BASES: dict[SimpleKind, dict[type, type]] = {
-    SimpleKind.STRING: {str: str},
-    SimpleKind.INTEGER: {int: int},
-    SimpleKind.REAL: {float: float, int: float},
-    SimpleKind.NUMBER: {float: float, int: int},
-}
+_AttributeConversions = list[tuple[str, Conversion]]
+"""The qualified name and the conversion of each attribute of a layout."""
 
 
 class Population:
+    """All instances of a file, in the form in which rules see them."""
+
     def __init__(self, records: Instances, hierarchy: Hierarchy) -> None:
         self._records = records
         self._hierarchy = hierarchy
-        self.kind_of = cache(self._built_kind)
-        self.of_entity = cache(self._of_entity)
-        self._converter = cache(self._make_converter)
+        self._dictionary = hierarchy.dictionary
+        self.instances_of = cache(self._find_instances)
+        self.set_of = cache(self._make_set)
+        self.constructed_type = cache(self._make_constructed_type)
+
+        # All instances are made before any gets its values, since a record may refer to a later one.
         table = records.file.index.table
-        kinds = list(map(self._kind, records.layouts))
+        types = [self._make_type(layout) for layout in records.layouts]
         self.instances = [
-            Instance(number, kinds[kind], []) for number, kind in zip(table.numbers, table.kinds, strict=True)
+            Instance(number, types[layout_index], [])
+            for number, layout_index in zip(table.numbers, table.kinds, strict=True)
         ]
-        """By row."""
-        self.by_kind: dict[Kind, list[Instance]] = {kind: [] for kind in kinds}
-        self._by_number = dict(zip(table.numbers, self.instances, strict=True))
-        self._referred: list[Instance] = []
-        plans = [
-            [
-                (local_name(key), self._converter(slot.attribute.declared_type, slot.dictionary))
-                for key, slot in each.slots.items()
-            ]
-            for each in records.layouts
-        ]
+        """The instance of each row of the file's table."""
+        self.by_type: dict[InstanceType, list[Instance]] = {instance_type: [] for instance_type in types}
+        self._converter = Converter(dict(zip(table.numbers, self.instances, strict=True)))
+
+        conversions = [self._attribute_conversions(layout) for layout in records.layouts]
         for row in progress.tracked(range(len(table)), len(table), "parsing"):
-            self._fill(row, plans[table.kinds[row]])
+            self._read_row(row, conversions[table.kinds[row]])
 
-    def _kind(self, layout: Layout) -> Kind:
+    def _find_instances(self, entity: str) -> list[Instance]:
+        """The instances of an entity and of its subtypes, in the order of their numbers."""
+        groups = (instances for instance_type, instances in self.by_type.items() if entity in instance_type.entities)
+        return sorted(chain.from_iterable(groups), key=attrgetter("number"))
+
+    def _make_set(self, entity: str) -> Set:
+        """The same instances, as the value that the name of an entity has in a rule."""
+        return Set(self._find_instances(entity))
+
+    def _make_type(self, layout: Layout) -> InstanceType:
+        """The type of the instances whose records have this layout."""
         entities = frozenset(map(local_name, layout.classes))
-        return Kind(
-            entities, self._type_names(entities), {local_name(each): place for place, each in enumerate(layout.slots)}
-        )
+        positions = {local_name(predicate): position for position, predicate in enumerate(layout.slots)}
+        return InstanceType(entities, self._type_names(entities), positions)
 
-    def _built_kind(self, entities: frozenset[str]) -> Kind:
-        known = sorted(
-            {
-                above
-                for each in entities
-                if self._hierarchy.dictionary.has_entity(each)
-                for above in self._hierarchy.lineage(each)
-            }
-        )
-        names = (each.qualified_name for each in self._hierarchy.dictionary.attributes(known, ()))
-        return Kind(frozenset(known), self._type_names(known), {name: place for place, name in enumerate(names)})
+    def _make_constructed_type(self, entities: frozenset[str]) -> InstanceType:
+        """The type of the instances that a rule constructs from these entities."""
+        lineages = map(self._hierarchy.lineage, filter(self._dictionary.has_entity, entities))
+        with_supertypes = sorted(set(chain.from_iterable(lineages)))
+        attributes = self._dictionary.attributes(with_supertypes, ())
+        positions = {attribute.qualified_name: position for position, attribute in enumerate(attributes)}
+        return InstanceType(frozenset(with_supertypes), self._type_names(with_supertypes), positions)
 
     def _type_names(self, entities: Iterable[str]) -> frozenset[str]:
-        return frozenset().union(
-            *map(self._hierarchy.type_names, filter(self._hierarchy.dictionary.has_entity, entities))
-        )
+        known_entities = filter(self._dictionary.has_entity, entities)
+        return frozenset(chain.from_iterable(map(self._hierarchy.type_names, known_entities)))
 
-    def _of_entity(self, entity: str) -> Set:
-        found = chain.from_iterable(own for kind, own in self.by_kind.items() if entity in kind.entities)
-        return Set(sorted(found, key=attrgetter("number")))
+    def _attribute_conversions(self, layout: Layout) -> _AttributeConversions:
+        return [
+            (local_name(predicate), self._converter.conversion_for(slot.attribute.declared_type, slot.dictionary))
+            for predicate, slot in layout.slots.items()
+        ]
 
-    def _fill(self, row: int, plan: list[tuple[str, Converter]]) -> None:
-        instance, referred = self.instances[row], self._referred
-        self.by_kind[instance.kind].append(instance)
-        parts, layout = self._records.file.parts(row) or [], self._records.layout(row)
-        if len(parts) == len(layout.parts) == 1 and len(parts[0].values) == len(plan):
-            values = parts[0].values
-        else:
-            values = self._irregular_values(row, parts)
-        for (name, convert), value in zip(plan, values, strict=True):
-            instance.values.append(None if value is None else convert(value))
-            if referred:
-                self._note_uses(instance, name)
-
-    def _irregular_values(self, row: int, parts: list[written.Part]) -> list[Value]:
-        """Of a complex or a faulty record, in the way that the MIM export names them."""
+    def _read_row(self, row: int, conversions: _AttributeConversions) -> None:
+        """Give the instance of a row its values, and enter it as a user of the instances that it refers to."""
+        instance = self.instances[row]
+        self.by_type[instance.type].append(instance)
+        parts = self._records.file.parts(row) or []
         layout = self._records.layout(row)
+        is_simple_and_complete = len(parts) == len(layout.parts) == 1 and len(parts[0].values) == len(conversions)
+        values = parts[0].values if is_simple_and_complete else self._match_values(row, parts, layout)
+        referenced = self._converter.referenced
+        for (attribute, convert), value in zip(conversions, values, strict=True):
+            instance.values.append(None if value is None else convert(value))
+            if referenced:
+                self._enter_as_user(instance, attribute)
+
+    def _match_values(self, row: int, parts: list[written.Part], layout: Layout) -> list[written.Value]:
+        """The value of each attribute of a complex or a faulty record. They are matched as in the MIM export."""
         if len(parts) != len(layout.parts):
             return [None] * len(layout.slots)
-        named: dict[str, Value] = {}
-        for (_, values), part in zip(parts, layout.parts, strict=True):
-            missing = (
-                []
-                if len(values) == len(part.slots)
-                else self._records.node(row).properties.get(SG.missing_attribute, [])
-            )
-            if len(values) == len(part.slots) or (part.slots and part.slots[-1].predicate in missing):
-                named.update(zip((slot.predicate for slot in part.slots), values, strict=False))
-                continue
-            for place, value in enumerate(values, 1):
-                self._untyped(value)
-                self._note_uses(self.instances[row], f"{part.entity}.{place}")
-        return list(map(named.get, layout.slots))
+        values_by_predicate: dict[str, written.Value] = {}
+        for part, part_layout in zip(parts, layout.parts, strict=True):
+            if len(part.values) == len(part_layout.slots) or self._lacks_last_values(row, part_layout):
+                predicates = (slot.predicate for slot in part_layout.slots)
+                values_by_predicate.update(zip(predicates, part.values, strict=False))
+            else:  # the values belong to no known attribute, but their references still count for USEDIN
+                for position, value in enumerate(part.values, 1):
+                    self._converter.convert_untyped(value)
+                    self._enter_as_user(self.instances[row], f"{part_layout.entity}.{position}")
+        return [values_by_predicate.get(predicate) for predicate in layout.slots]
 
-    def _note_uses(self, user: Instance, attribute: str) -> None:
-        for used in dict.fromkeys(self._referred):
+    def _lacks_last_values(self, row: int, part: PartLayout) -> bool:
+        """Whether the reader takes a part with the wrong number of values for one that merely ends early."""
+        missing = self._records.node(row).properties.get(SG.missing_attribute, [])
+        return bool(part.slots) and part.slots[-1].predicate in missing
+
+    def _enter_as_user(self, user: Instance, attribute: str) -> None:
+        """Enter the user with each instance that was met while one of its attributes was converted."""
+        referenced = self._converter.referenced
+        for used in dict.fromkeys(referenced):
             if used.users is NO_USERS:
                 used.users = {attribute: [user]}
             else:
                 used.users.setdefault(attribute, []).append(user)
-        self._referred.clear()
-
-    def _untyped(self, value: Value) -> Value:
-        """Where the schema's type is of no help. A dangling reference gives an instance of nothing."""
-        if type(value) is written.Reference:
-            if (found := self._by_number.get(value)) is None:
-                found = self._by_number[value] = Instance(int(value), self.kind_of(frozenset()), [])
-            self._referred.append(found)
-            return found
-        if isinstance(value, list):
-            return Many(map(self._untyped, value))
-        if isinstance(value, written.Typed):
-            self._untyped(value.value)
-            return Misfit(f"a typed {value.type.upper()}")
-        if value is None or value is written.Marker.DERIVED:
-            return None
-        return value if isinstance(value, str | int | float) else Misfit("a value of another kind")
-
-    def _make_converter(self, reference: TypeReference | str, dictionary: Dictionary) -> Converter:
-        """What turns a record's value into a rule's value. A typed value gives its type by name."""
-        if isinstance(reference, str):
-            reference = DefinedType(reference)
-        domain, untyped = dictionary.domain(reference), self._untyped
-        tag = {"type_name": reference.name} if isinstance(reference, DefinedType) else {}
-        if isinstance(domain, SelectType):
-            return lambda value: self._typed(value, dictionary) if type(value) is written.Typed else untyped(value)
-        if isinstance(domain, AggregateType):
-            return self._aggregate_converter(domain, dictionary, tag)
-        if isinstance(domain, EnumerationType):
-            item = subclass(Item, order=domain.items, **tag)
-            return lambda value: item(value.name) if type(value) is written.EnumerationItem else untyped(value)
-        if isinstance(domain, EntityType):
-            return untyped
-        if domain.kind in LOGICAL_KINDS:
-            return lambda value: _LOGICALS[value.name] if getattr(value, "name", None) in _LOGICALS else untyped(value)
-        if domain.kind is SimpleKind.BINARY:
-            bits = subclass(Bits, **tag)
-            return lambda value: bits(_bits(value.digits)) if type(value) is written.Binary else untyped(value)
-        classes = {given: subclass(base, **tag) if tag else base for given, base in _BASES.get(domain.kind, {}).items()}
-        return (lambda value: _converted(classes.get(type(value), untyped), value)) if classes else untyped
-
-    def _aggregate_converter(self, domain: AggregateType, dictionary: Dictionary, tag: dict[str, str]) -> Converter:
-        many = subclass(KINDS[domain.kind], bounds=(domain.lower, domain.upper), **tag)
-        # It is looked up on first use, since a type may contain itself, and only once, since a type hashes slowly.
-        element_converter = cache(lambda: self._converter(domain.element, dictionary))
-        return lambda value: many(map(element_converter(), value)) if type(value) is list else self._untyped(value)
-
-    def _typed(self, typed: written.Typed, dictionary: Dictionary) -> Value:
-        name = next(filter(dictionary.has_type, (typed.type, *catalog.short_names().get(typed.type, ()))), None)
-        value = self._converter(name, dictionary)(typed.value) if name else self._untyped(typed)
-        if name and (isinstance(value, bool) or value is UNKNOWN):
-            return TypedLogical(value, name)
-        return value if getattr(value, "type_name", None) == name and name else Misfit(f"a typed {typed.type.upper()}")
-
-
-def _converted(convert: Converter, value: Value) -> Value:
-    try:
-        return convert(value)
-    except OverflowError:  # an integer that no double can hold
-        return value
-
-
-def _bits(digits: str) -> str:
-    """ISO 10303-21, 6.4.6"""
-    return "".join(f"{int(each, 16):04b}" for each in digits[1:])[int(digits[0]) :]
+        referenced.clear()

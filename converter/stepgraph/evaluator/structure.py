@@ -1,13 +1,24 @@
-"""The checks that need only a dictionary: types and bounds of attributes, inverses, combinations of subtypes."""
+"""The rules that need only a dictionary: types and bounds of attributes, inverses, combinations of subtypes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
-from stepgraph.evaluator.entities import Entities
-from stepgraph.evaluator.values import Instance, Kind, Many, Value, is_number, shown
+from stepgraph.evaluator.entities import EntityOperations
+from stepgraph.evaluator.values import (
+    Aggregate,
+    Instance,
+    InstanceType,
+    Value,
+    is_logical,
+    is_number,
+    show,
+    type_name_of,
+    unwrap,
+)
 from stepgraph.express.declarations import AttributeKind, SubtypeOperator, SupertypeExpression
 from stepgraph.express.typed.hierarchy import Declared, Hierarchy, leaves
-from stepgraph.express.typed.nodes import UNKNOWN, Bits, Item
+from stepgraph.express.typed.nodes import Bits, Item
 from stepgraph.express.types import (
     AggregateType,
     EntityType,
@@ -19,133 +30,160 @@ from stepgraph.express.types import (
     simple_kind,
 )
 
-Fits = Callable[[Value], bool]
-Fault = Callable[[Instance], str | None]
-"""Gives the message for an instance that breaks the rule."""
+_TypeTest = Callable[[Value], bool]
+"""Tells whether a value is of a type."""
 
-_SIMPLE: dict[SimpleKind, Fits] = {
+_FaultFinder = Callable[[Instance], str | None]
+"""Gives the message for an instance that breaks a rule, and None for one that keeps it."""
+
+_SIMPLE_TESTS: dict[SimpleKind, _TypeTest] = {
     SimpleKind.STRING: lambda value: isinstance(value, str) and not isinstance(value, Item | Bits),
     SimpleKind.BINARY: lambda value: isinstance(value, Bits),
     SimpleKind.INTEGER: lambda value: is_number(value) and (isinstance(value, int) or value.is_integer()),
     SimpleKind.REAL: is_number,
     SimpleKind.NUMBER: is_number,
-    SimpleKind.BOOLEAN: lambda value: isinstance(getattr(value, "logical", value), bool),
-    SimpleKind.LOGICAL: lambda value: isinstance(inner := getattr(value, "logical", value), bool) or inner is UNKNOWN,
+    SimpleKind.BOOLEAN: lambda value: isinstance(unwrap(value), bool),
+    SimpleKind.LOGICAL: is_logical,
+    SimpleKind.GENERIC: lambda value: True,
 }
 
 
+class StructuralRule(NamedTuple):
+    name: str
+    find_fault: _FaultFinder
+
+
 class Structure:
-    def __init__(self, hierarchy: Hierarchy, entities: Entities) -> None:
+    """Makes the rules that follow from the declarations of entities."""
+
+    def __init__(self, hierarchy: Hierarchy, entities: EntityOperations) -> None:
         self._hierarchy = hierarchy
         self._dictionary = hierarchy.dictionary
         self._entities = entities
-        self._fits = cache(self._make_test)
+        self._type_test = cache(self._make_type_test)
 
-    def faults(self, entity: str, kind: Kind) -> Iterator[tuple[str, Fault]]:
-        """The rules that one entity states, for the instances of one kind."""
-        name = self._dictionary.spelling(entity)
-        if not self._is_legal(entity, kind.entities):
-            own = sorted(kind.entities.intersection(self._hierarchy.subtypes.get(entity, ())))
-            message = (
-                f"the schema does not allow this combination of the subtypes of {name}: {', '.join(own) or 'none'}"
-            )
-            yield f"{name}.SUBTYPES", lambda instance: message
-        for each in self._hierarchy.declared(entity):
-            if each.kind is AttributeKind.EXPLICIT:
-                yield f"{name}.{each.name}", self._explicit(each, kind)
-            elif each.kind is AttributeKind.INVERSE and (fault := self._inverse(each)):
-                yield f"{name}.{each.name}", fault
+    def rules(self, entity: str, instance_type: InstanceType) -> Iterator[StructuralRule]:
+        """The rules that one entity lays down for the instances of one type."""
+        spelling = self._dictionary.spelling(entity)
+        if not self._allows_subtypes(entity, instance_type.entities):
+            subtypes = sorted(instance_type.entities.intersection(self._hierarchy.subtypes.get(entity, ())))
+            combination = ", ".join(subtypes) or "none"
+            message = f"the schema does not allow this combination of the subtypes of {spelling}: {combination}"
+            yield StructuralRule(f"{spelling}.SUBTYPES", lambda instance: message)
+        for attribute in self._hierarchy.declared(entity):
+            name = f"{spelling}.{attribute.name}"
+            if attribute.kind is AttributeKind.EXPLICIT:
+                yield StructuralRule(name, self._explicit_fault_finder(attribute, instance_type))
+            elif attribute.kind is AttributeKind.INVERSE and (find_fault := self._inverse_fault_finder(attribute)):
+                yield StructuralRule(name, find_fault)
 
-    def _explicit(self, declared: Declared, kind: Kind) -> Fault:
-        place = kind.places.get(declared.member.qualified_name)
-        fits = self._fits(declared.type)
-        may_lack = declared.optional or not kind.entities.isdisjoint(self._hierarchy.derivers(declared.member))
-        is_integer = simple_kind(self._dictionary.domain(declared.member.type)) is SimpleKind.INTEGER
-
-        def fault(instance: Instance) -> str | None:
-            value = None if place is None else instance.values[place]
-            if may_lack if value is None else fits(value) and not (is_integer and isinstance(value, float)):
-                return None
-            return f"{declared.requirement}; found {'none' if value is None else self._described(value)}"
-
-        return fault
-
-    def _inverse(self, declared: Declared) -> Fault | None:
-        role = self._hierarchy.inverted(declared)
-        lower, upper = declared.users
-        if not role or (not lower and upper is None):
-            return None
-        users = self._entities.users(role)
-
-        def fault(instance: Instance) -> str | None:
-            found = users(instance)
-            is_sound = lower <= len(found) and (upper is None or len(found) <= upper)
-            return None if is_sound else f"{declared.requirement}; found {shown(found) if found else 'none'}"
-
-        return fault
-
-    def _described(self, value: Value) -> str:
-        if not isinstance(value, Instance):
-            return shown(value)
-        known = list(filter(self._dictionary.has_entity, value.kind.entities))
-        own = value.kind.entities.difference(above for each in known for above in self._hierarchy.lineage(each)[:-1])
-        return f"{shown(value)} ({', '.join(sorted(own)) or 'not defined'})"
-
-    def _make_test(self, reference: TypeReference | str) -> Fits:
-        """What tells whether a value is of a type. A typed value gives its type by name."""
-        domain = self._dictionary.domain(reference)
-        if isinstance(domain, AggregateType):
-            return self._aggregate_test(domain)
-        if isinstance(domain, EnumerationType):
-            items = frozenset(domain.items)
-            return lambda value: isinstance(value, Item) and value in items
-        if isinstance(domain, SelectType):
-            tags = set(self._hierarchy.tags(domain))
-            return lambda value: (
-                not domain.entities.isdisjoint(value.kind.entities)
-                if type(value) is Instance
-                else getattr(value, "type_name", None) in tags and self._fits(value.type_name)(value)
-            )
-        if isinstance(domain, EntityType):
-            entity = domain.name
-            return lambda value: type(value) is Instance and entity in value.kind.entities
-        return _simple_test(domain)
-
-    def _aggregate_test(self, domain: AggregateType) -> Fits:
-        (lower, upper), is_unique = domain.sizes, domain.forbids_repeats
-        # It is looked up on first use, since a type may contain itself, and only once, since a type hashes slowly.
-        element_test = cache(lambda: self._fits(domain.element))
-
-        def fits(value: Value) -> bool:
-            if not isinstance(value, Many) or len(value) < lower or (upper is not None and len(value) > upper):
-                return False
-            members = [each for each in value if each is not None] if domain.optional else value
-            if (
-                is_unique
-                and len(members) > 1
-                and len({(getattr(each, "type_name", None), each) for each in members}) < len(members)
-            ):
-                return False
-            return all(map(element_test(), members))
-
-        return fits
-
-    def _is_legal(self, entity: str, present: frozenset[str]) -> bool:
+    def _allows_subtypes(self, entity: str, present: frozenset[str]) -> bool:
         """Whether an instance may have this combination of the subtypes of an entity."""
-        if any(map(present.isdisjoint, self._hierarchy.covers(entity))):
+        if any(present.isdisjoint(required_group) for required_group in self._hierarchy.covers(entity)):
             return False
         expressions = self._dictionary.entity(entity).supertype_expressions
         return all(_allows(expression, present) for expression in expressions)
 
+    def _explicit_fault_finder(self, attribute: Declared, instance_type: InstanceType) -> _FaultFinder:
+        """An explicit attribute must have a value of its type, unless it is optional or a subtype derives it."""
+        position = instance_type.positions.get(attribute.member.qualified_name)
+        has_type = self._type_test(attribute.type)
+        is_derived = not instance_type.entities.isdisjoint(self._hierarchy.derivers(attribute.member))
+        may_be_unset = attribute.optional or is_derived
+        # `2.` passes for an INTEGER only where the attribute was first declared with a wider type.
+        refuses_reals = simple_kind(self._dictionary.domain(attribute.member.type)) is SimpleKind.INTEGER
 
-def _simple_test(domain: SimpleType) -> Fits:
-    is_of_kind = _SIMPLE.get(domain.kind, lambda value: True)
+        def find_fault(instance: Instance) -> str | None:
+            value = None if position is None else instance.values[position]
+            if value is None:
+                return None if may_be_unset else f"{attribute.requirement}; found none"
+            if not has_type(value) or (refuses_reals and isinstance(value, float)):
+                return f"{attribute.requirement}; found {self._describe(value)}"
+            return None
+
+        return find_fault
+
+    def _inverse_fault_finder(self, attribute: Declared) -> _FaultFinder | None:
+        """An inverse attribute bounds the number of users. One that allows any number gives no rule."""
+        role = self._hierarchy.inverted(attribute)
+        lower, upper = attribute.users
+        if role is None or (lower == 0 and upper is None):
+            return None
+        users_of = self._entities.users_getter(role)
+
+        def find_fault(instance: Instance) -> str | None:
+            users = users_of(instance)
+            if lower <= len(users) and (upper is None or len(users) <= upper):
+                return None
+            return f"{attribute.requirement}; found {show(users) if users else 'none'}"
+
+        return find_fault
+
+    def _describe(self, value: Value) -> str:
+        """Show a value, and for an instance also its most specific entities."""
+        if not isinstance(value, Instance):
+            return show(value)
+        known_entities = filter(self._dictionary.has_entity, value.type.entities)
+        supertypes = {supertype for entity in known_entities for supertype in self._hierarchy.lineage(entity)[:-1]}
+        most_specific = ", ".join(sorted(value.type.entities - supertypes))
+        return f"{show(value)} ({most_specific or 'not defined'})"
+
+    def _make_type_test(self, reference: TypeReference | str) -> _TypeTest:
+        """The test for a type. A defined type may be given by its name."""
+        domain = self._dictionary.domain(reference)
+        if isinstance(domain, AggregateType):
+            return self._aggregate_test(domain)
+        if isinstance(domain, SelectType):
+            return self._select_test(domain)
+        if isinstance(domain, EnumerationType):
+            items = frozenset(domain.items)
+            return lambda value: isinstance(value, Item) and value in items
+        if isinstance(domain, EntityType):
+            entity = domain.name
+            return lambda value: type(value) is Instance and entity in value.type.entities
+        return _simple_test(domain)
+
+    def _select_test(self, select: SelectType) -> _TypeTest:
+        allowed_type_names = set(self._hierarchy.tags(select))
+
+        def is_in_select(value: Value) -> bool:
+            if type(value) is Instance:
+                return not select.entities.isdisjoint(value.type.entities)
+            type_name = type_name_of(value)
+            return type_name in allowed_type_names and self._type_test(type_name)(value)
+
+        return is_in_select
+
+    def _aggregate_test(self, domain: AggregateType) -> _TypeTest:
+        lower, upper = domain.sizes
+        forbids_repeats = domain.forbids_repeats
+        # It is looked up on first use, since a type may contain itself, and only once, since a type hashes slowly.
+        member_test = cache(lambda: self._type_test(domain.element))
+
+        def is_aggregate_of_type(value: Value) -> bool:
+            if not isinstance(value, Aggregate) or len(value) < lower or (upper is not None and len(value) > upper):
+                return False
+            members = [member for member in value if member is not None] if domain.optional else value
+            if forbids_repeats and len(members) > 1 and _has_repeats(members):
+                return False
+            return all(map(member_test(), members))
+
+        return is_aggregate_of_type
+
+
+def _has_repeats(members: Sequence[Value]) -> bool:
+    """Equal values of different defined types, as a select may hold them, are no repeats."""
+    distinct = set(zip(map(type_name_of, members), members, strict=True))
+    return len(distinct) < len(members)
+
+
+def _simple_test(domain: SimpleType) -> _TypeTest:
+    is_of_kind = _SIMPLE_TESTS[domain.kind]
     width = domain.width
-    if width is None:
+    if width is None or domain.kind is SimpleKind.REAL:  # the precision of a REAL does not restrict its values (8.1.2)
         return is_of_kind
-    if domain.fixed:
-        return lambda value: is_of_kind(value) and len(value) == width
-    return lambda value: is_of_kind(value) and len(value) <= width
+    least_width = width if domain.fixed else 0
+    return lambda value: is_of_kind(value) and isinstance(value, str) and least_width <= len(value) <= width
 
 
 def _allows(expression: SupertypeExpression, present: frozenset[str]) -> bool:
