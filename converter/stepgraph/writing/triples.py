@@ -5,6 +5,7 @@ from typing import cast
 
 import pyoxigraph as ox
 
+from stepgraph.rdf.datatypes import MAX_EXACT_INTEGER, NUMBER_TYPES
 from stepgraph.rdf.namespaces import ARM, RDF, XSD
 from stepgraph.rdf.oxigraph import Resource, Value
 
@@ -14,12 +15,6 @@ Properties = dict[str, set[Value]]
 """The values that one object has for each predicate."""
 
 TYPE = ox.NamedNode(RDF.type)
-
-_NUMBER_TYPES = {
-    XSD[name] for name in "decimal double float int integer long nonNegativeInteger positiveInteger".split()
-}
-_EXACT_INTEGERS = 2**53
-"""Below this, a double holds every integer exactly."""
 
 
 def from_quad(quad: ox.Quad) -> Triple:
@@ -41,7 +36,7 @@ def normalize(triple: Triple) -> Triple:
     subject, predicate, value = triple
     if not isinstance(value, ox.Literal):
         return triple
-    if value.datatype.value in _NUMBER_TYPES:
+    if value.datatype.value in NUMBER_TYPES:
         return subject, predicate, _normalize_number(value)
     if value.datatype.value == XSD.dateTime:
         return subject, predicate, ox.Literal(value.value.replace("+00:00", "Z"), datatype=value.datatype)
@@ -53,7 +48,7 @@ def _normalize_number(literal: ox.Literal) -> ox.Literal:
         number = float(literal.value)
     except ValueError:
         return literal  # it stays what it is, and is refused as such
-    is_integer = number.is_integer() and abs(number) < _EXACT_INTEGERS
+    is_integer = number.is_integer() and abs(number) < MAX_EXACT_INTEGER
     return ox.Literal(int(number) if is_integer else number)
 
 
