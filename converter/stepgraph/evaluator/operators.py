@@ -114,13 +114,13 @@ def _power(base: float, exponent: float) -> float:
 
 def index(indexed: Value, first: Value, *last: Value) -> Value:
     """`a[i]`, a member or a character, and `a[i:j]`, a part of a string. An index that is out of range gives `?`."""
-    end = last[0] if last else first
-    if not is_number(first) or not is_number(end):
+    if not is_number(first) or (last and not is_number(last[0])):
         return None
     if isinstance(indexed, Aggregate):
         offset = int(first) - first_index(indexed)
         return indexed[offset] if 0 <= offset < len(indexed) else None
-    if not isinstance(indexed, str) or not 1 <= int(first) <= int(end) <= len(indexed):
+    end = last[0] if last else first
+    if not isinstance(indexed, str) or not is_number(end) or not 1 <= int(first) <= int(end) <= len(indexed):
         return None
     part = indexed[int(first) - 1 : int(end)]
     return Bits(part) if isinstance(indexed, Bits) else part

@@ -51,9 +51,8 @@ class StatementCompiler(ExpressionCompiler):
         match node:
             case Assign(Var(name)) if name in self._accumulators:
                 return self._compile_accumulation(node, self._accumulators[name])
-            case Assign(target, expression):
-                assign, value_of = self._compile_target(target), self.compile(expression)
-                return lambda frame: assign(frame, value_of(frame))
+            case Assign():
+                return self._compile_assignment(node)
             case nodes.If():
                 return self._compile_if(node)
             case nodes.Return():
@@ -64,6 +63,18 @@ class StatementCompiler(ExpressionCompiler):
                 return self._compile_procedure_call(node)
         assert isinstance(node, Repeat)
         return self._compile_repeat(node)
+
+    def _compile_assignment(self, node: Assign) -> Action:
+        value_of = self.compile(node.value)
+        if not isinstance(node.target, Var):
+            assign = self._compile_target(node.target)
+            return lambda frame: assign(frame, value_of(frame))
+        position = self._position_of(node.target.name)
+
+        def assign_directly(frame: Frame) -> None:  # the commonest statement, which this saves a call
+            frame[position] = value_of(frame)
+
+        return assign_directly
 
     def _compile_target(self, target: Expression) -> _Setter:
         """Compile the left side of an assignment (13.3).

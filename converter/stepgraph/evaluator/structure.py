@@ -180,7 +180,7 @@ def _has_repeats(members: Sequence[Value]) -> bool:
 def _simple_test(domain: SimpleType) -> _TypeTest:
     is_of_kind = _SIMPLE_TESTS[domain.kind]
     width = domain.width
-    if width is None or domain.kind is SimpleKind.REAL:  # the precision of a REAL does not restrict its values (8.1.2)
+    if width is None:
         return is_of_kind
     least_width = width if domain.fixed else 0
     return lambda value: is_of_kind(value) and isinstance(value, str) and least_width <= len(value) <= width
