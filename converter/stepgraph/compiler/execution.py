@@ -3,7 +3,7 @@
 A loop with a known number of rounds is unrolled. For a loop over an aggregate, see `loops.py`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,7 +11,6 @@ from stepgraph.compiler.loops import Loop, LoopEffect
 from stepgraph.compiler.outcomes import BlockEnd, Fork, Outcome, State, fork, joined_state
 from stepgraph.compiler.untranslatable import Untranslatable, UntranslatableError
 from stepgraph.express.declarations import AttributeKind
-from stepgraph.express.trees import walk
 from stepgraph.express.typed.nodes import (
     INDETERMINATE,
     Aggregation,
@@ -32,6 +31,7 @@ from stepgraph.express.typed.nodes import (
     Repeat,
     Return,
     Routine,
+    Statement,
     UsedIn,
     Var,
     apply,
@@ -113,7 +113,7 @@ class SymbolicExecution:
         condition = self._inline(statement.condition, state.values)
         if isinstance(condition, Const):
             return self._run(statement.then if condition.value is True else statement.otherwise, state, exits)
-        if any(isinstance(node, (Return, Jump)) for node in walk(statement)):
+        if any(isinstance(inner, (Return, Jump)) for inner in _statements_in((statement,))):
             then = self._run(statement.then, state, exits)
             otherwise = self._run(statement.otherwise, _after_failed_test(state, condition), exits)
             return fork(condition, then, otherwise)
@@ -207,4 +207,15 @@ def _followed_chain(statement: Repeat) -> tuple[str, Choice] | None:
 
 
 def _assigned_names(body: Block) -> set[str]:
-    return {node.target.name for node in walk(body) if isinstance(node, Assign) and isinstance(node.target, Var)}
+    targets = [statement.target for statement in _statements_in(body) if isinstance(statement, Assign)]
+    return {target.name for target in targets if isinstance(target, Var)}
+
+
+def _statements_in(block: Block) -> Iterator[Statement]:
+    """The statements of a block, and all those that are nested in them."""
+    for statement in block:
+        yield statement
+        if isinstance(statement, If):
+            yield from _statements_in(statement.then + statement.otherwise)
+        elif isinstance(statement, Repeat):
+            yield from _statements_in(statement.body)
