@@ -5,7 +5,7 @@ import pytest
 import make_dictionaries
 from stepgraph.errors import FormatError
 from stepgraph.express import catalog
-from stepgraph.express.nodes import declarations, expressions
+from stepgraph.express.nodes import expressions
 from stepgraph.express.parser import parse, parse_file
 from stepgraph.express.types import AggregateKind, AggregateType, SelectType, SimpleKind, SimpleType
 from support import SHARED, TESTS, needs_shared
@@ -15,6 +15,7 @@ SAMPLE = TESTS / "express" / "workshop.exp"
 
 
 def bracketed(node):
+    """An expression with brackets around each operation."""
     match node:
         case expressions.Binary(operator, left, right):
             return f"({bracketed(left)} {operator} {bracketed(right)})"
@@ -44,16 +45,15 @@ def test_precedence_and_literals(source, tree):
 
 def test_every_kind_of_declaration():
     [schema] = parse_file(SAMPLE)
-    kinds = {type(each) for each in schema.declarations}
-    assert {declarations.Entity, declarations.DefinedType, declarations.SubtypeConstraint} < kinds
-    assert {each.__name__ for each in kinds} >= {"Function", "Procedure", "GlobalRule"}
+    kinds = {type(declaration).__name__ for declaration in schema.declarations}
+    assert kinds == {"Entity", "DefinedType", "SubtypeConstraint", "Function", "Procedure", "GlobalRule"}
 
 
 def test_a_dictionary_has_the_order_and_types_of_a_record():
     dictionary = catalog.find(str(SAMPLE))
     lineage = dictionary.lineage("drill_driver")
     assert lineage == ("tool", "drill", "driver", "drill_driver")
-    attributes = {each.qualified_name: each for each in dictionary.attributes(lineage, lineage)}
+    attributes = {attribute.qualified_name: attribute for attribute in dictionary.attributes(lineage, lineage)}
     assert list(attributes) == ["tool.name", "tool.mass", "drill.speeds", "driver.bits"]
     speeds = AggregateType(AggregateKind.LIST, SimpleType(SimpleKind.REAL), 1, 3, unique=True)
     assert attributes["drill.speeds"].type == speeds
@@ -67,6 +67,7 @@ def test_a_dictionary_has_the_order_and_types_of_a_record():
         ("ENTITY a;\n b INTEGER; END_ENTITY;", r"s\.exp:2:4: expected ':'"),
         ("(* open", "remark"),
         ("ENTITY a SUBTYPE OF (b); END_ENTITY;", "the supertype b of a is not declared"),
+        ("SUBTYPE_CONSTRAINT c FOR a; END_SUBTYPE_CONSTRAINT;", r"s\.exp:1:36: the entity a of c is not declared"),
         ("TYPE a = b; END_TYPE; TYPE b = a; END_TYPE;", "defined in terms of itself"),
         ("USE FROM other;", "s.exp:1:20: the schema other is not in the library"),
         ("TYPE t = INTEGER; WHERE " + "(" * 5000, "nested"),
@@ -82,7 +83,14 @@ def test_an_error_names_its_cause(source, message, tmp_path):
 @needs_shared
 @pytest.mark.parametrize("name", catalog.BUNDLED)
 def test_bundled_dictionary_is_fresh(name):
-    assert make_dictionaries.dictionary(SCHEMAS / f"{name}.exp") == (catalog.FOLDER / f"{name}.json").read_text()
+    bundled = (catalog.FOLDER / f"{name}.json").read_text()
+    assert make_dictionaries.dictionary_text(SCHEMAS / f"{name}.exp") == bundled
+
+
+@needs_shared
+def test_bundled_short_names_are_fresh():
+    bundled = (catalog.FOLDER / "short-names.json").read_text()
+    assert make_dictionaries.short_names_text(SCHEMAS / "short-names.csv") == bundled
 
 
 @needs_shared

@@ -8,7 +8,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 import rdflib
 
-from stepgraph.express import copies
+from stepgraph.express import catalog, copies
 from support import ARM, EXAMPLES, TESTS, instances_by_rule, read_text, step_text
 
 WORKSHOP = TESTS / "express" / "workshop.exp"
@@ -38,6 +38,38 @@ def test_a_short_form_is_linked(engine, tmp_path):
     assert found == {"pin.WR1": [2], "glue.SUBTYPES": [4], "crate.content": [6]}
 
 
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\n"), ("utf-8", "\r"), ("utf-16", "\r\n")])
+def test_a_library_file_is_found_in_any_encoding(encoding, newline, tmp_path):
+    (tmp_path / "basics.exp").write_text(f"-- a remark\n{BASICS}", encoding, newline=newline)
+    (tmp_path / "shop.exp").write_text(SHORT)
+    assert catalog.find(str(tmp_path / "shop.exp")).has_entity("crate")
+
+
+@pytest.mark.parametrize(
+    "declarations",
+    [
+        "ENTITY box; size : REAL; WHERE wr1 : size > 1.0; END_ENTITY;",
+        "ENTITY thing; size : REAL; END_ENTITY; ENTITY box SUBTYPE OF (thing); WHERE wr1 : size > 1.0; END_ENTITY;",
+        "ENTITY box; x : REAL; WHERE wr1 : SIZEOF(QUERY(size <* [x] | size > 1.0)) = 1; END_ENTITY;",
+        """ENTITY box; x : REAL; WHERE wr1 : fits(x); END_ENTITY;
+        FUNCTION fits(size : REAL) : LOGICAL; RETURN (size > 1.0); END_FUNCTION;""",
+        """ENTITY box; x : REAL; WHERE wr1 : fits(x); END_ENTITY;
+        FUNCTION fits(x : REAL) : LOGICAL;
+          FUNCTION size(y : REAL) : REAL; RETURN (y); END_FUNCTION;
+          RETURN (size(x) > 1.0);
+        END_FUNCTION;""",
+    ],
+    ids=["attribute", "inherited attribute", "query variable", "parameter", "nested function"],
+)
+def test_a_local_name_hides_a_constant_that_linking_renames(declarations, tmp_path):
+    constant = "CONSTANT size : REAL := 9.0; END_CONSTANT;"
+    (tmp_path / "basics.exp").write_text(f"SCHEMA basics; {constant} {declarations} END_SCHEMA;")
+    interfaces = "USE FROM basics (box); REFERENCE FROM basics (size AS limit);"
+    (tmp_path / "shop.exp").write_text(f"SCHEMA shop; {interfaces} END_SCHEMA;")
+    model = read_text(tmp_path, step_text("#1=BOX(2.); #2=BOX(0.5);", "SHOP"), schema=str(tmp_path / "shop.exp"))
+    assert instances_by_rule(model.validate(level="mim", engine="express").findings) == {"box.WR1": [2]}
+
+
 def test_a_name_that_the_library_lacks_gets_a_stand_in(run, tmp_path):
     (tmp_path / "basics.exp").write_text(BASICS.replace("content : item", "content : lost"))
     (tmp_path / "shop.exp").write_text(SHORT)
@@ -59,17 +91,19 @@ def test_a_module_compiles_to_the_conventions_of_the_ontology(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("body", "message"),
+    ("body", "status", "message"),
     [
-        ("ENTITY a;\n  x : nowhere; END_ENTITY;", "s.exp:3:7: "),
-        ("ENTITY a; x : REAL;\nWHERE wr1 : x > y; END_ENTITY;", "s.exp:3:17: a.WR1 means nothing"),
-        ("ENTITY a;\n x REAL; END_ENTITY;", "s.exp:3:4: "),
+        ("ENTITY a;\n  x : nowhere; END_ENTITY;", 2, "s.exp:3:7: "),
+        ("ENTITY a; x : REAL;\nWHERE wr1 : x > y; END_ENTITY;", 0, "s.exp:3:17: a.WR1 means nothing"),
+        ("ENTITY a;\n x REAL; END_ENTITY;", 2, "s.exp:3:4: "),
     ],
+    ids=["undeclared type", "a faulty rule spoils only itself", "syntax"],
 )
-def test_an_error_has_its_line_and_column(body, message, run, tmp_path):
-    (tmp_path / "s.exp").write_text(f"SCHEMA s;\n{body} END_SCHEMA;")
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-8", "\r"), ("utf-16", "\r\n")])
+def test_an_error_has_its_line_and_column(body, status, message, encoding, newline, run, tmp_path):
+    (tmp_path / "s.exp").write_text(f"SCHEMA s;\n{body} END_SCHEMA;", encoding, newline=newline)
     outcome = run("shapes", "--schema", tmp_path / "s.exp")
-    assert outcome.status == (0 if "WHERE" in body else 2), "a faulty rule spoils only itself"
+    assert outcome.status == status
     assert message in outcome.err
 
 

@@ -2,8 +2,10 @@
 
 import json
 from dataclasses import is_dataclass
+from enum import StrEnum
 from typing import Literal, Self, TypeVar
 
+from stepgraph.express.declarations import SubtypeOperator
 from stepgraph.express.nodes import datatypes, declarations, expressions, statements
 from stepgraph.express.nodes.declarations import (
     DefinedType,
@@ -16,6 +18,7 @@ from stepgraph.express.nodes.declarations import (
     Variable,
 )
 from stepgraph.express.trees import fields_of
+from stepgraph.express.types import AggregateKind, SimpleKind
 
 Body = Entity | DefinedType | Function | Procedure | GlobalRule | Variable
 """The parser's tree of one declaration. A `Variable` is a constant."""
@@ -34,6 +37,13 @@ _NODE_CLASSES = {
     if isinstance(member, type) and is_dataclass(member)
 }
 
+_FIRST_FIELD_ENUMS: dict[str, type[StrEnum]] = {
+    datatypes.SimpleType.__name__: SimpleKind,
+    datatypes.AggregateType.__name__: AggregateKind,
+    declarations.Combination.__name__: SubtypeOperator,
+}
+"""The classes whose first field is a member of an enum, which JSON holds as a string."""
+
 
 class Bodies:
     """The parser's trees of a schema's declarations. Each is kept as JSON text until it is needed: a file uses few."""
@@ -43,6 +53,7 @@ class Bodies:
 
     @classmethod
     def encode(cls, schema: Schema) -> Self:
+        """The bodies of a long form. A dictionary has all of a subtype constraint, so those are left out."""
         content: EncodedBodies = {}
         for body in (*schema.constants, *schema.declarations):
             if not isinstance(body, SubtypeConstraint):
@@ -62,7 +73,7 @@ class Bodies:
         return body
 
     def line_of(self, name: str) -> int | None:
-        """The line at which the declaration that a rule is named after starts."""
+        """The line at which an entity, a type or a global rule is declared."""
         owner = self.find(Entity, name) or self.find(DefinedType, name) or self.find(GlobalRule, name)
         return owner.line if owner else None
 
@@ -73,4 +84,7 @@ def _encode_node(node: object) -> dict[str, tuple[object, ...]]:
 
 def _decode_node(encoded: dict[str, list[object]]) -> object:
     [(class_name, fields)] = encoded.items()
-    return _NODE_CLASSES[class_name](*(tuple(field) if isinstance(field, list) else field for field in fields))
+    arguments = [tuple(field) if isinstance(field, list) else field for field in fields]
+    if class_name in _FIRST_FIELD_ENUMS:
+        arguments[0] = _FIRST_FIELD_ENUMS[class_name](str(arguments[0]))
+    return _NODE_CLASSES[class_name](*arguments)

@@ -34,13 +34,22 @@ class Attribute:
 class Dictionary:
     """The entities and types of a schema, by their names in lower case."""
 
-    def __init__(self, name: str, declarations: StoredDeclarations, bodies: "Bodies | None" = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        declarations: StoredDeclarations,
+        bodies: "Bodies | None" = None,
+        file: str | None = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
         self.name = name
         self.schema = declarations.schema
         self.bodies = bodies
         """The rules and functions, if it comes from an EXPRESS file."""
-        self.file: str | None = None
-        self.warnings: list[str] = []
+        self.file = file
+        """The EXPRESS file that it comes from. A bundled dictionary has none."""
+        self.warnings = tuple(warnings)
+        """What had to be assumed in order to link a short form."""
         self.entities: Collection[str] = declarations.entity_names
         """The names of the entities."""
         self.types: Collection[str] = declarations.type_names
@@ -51,7 +60,7 @@ class Dictionary:
 
     @property
     def checksum(self) -> str:
-        """The SHA-256 of the declarations and the bodies. Stores keep it, so that it must not vary with the release."""
+        """The SHA-256 of the declarations and the bodies. Stores keep it, so it must not vary with the release."""
         content = [self._declarations.content, self.bodies.content if self.bodies else None]
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
@@ -132,6 +141,7 @@ class Dictionary:
         return self._domains[reference.name]
 
     def _resolve(self, name: str) -> Domain:
+        """The domain of a defined type."""
         underlying = self.underlying(name)
         if isinstance(underlying, SelectDeclaration):
             return self._flatten(underlying)

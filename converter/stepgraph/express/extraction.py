@@ -1,5 +1,6 @@
 """Reduce a long-form schema to the declarations of a dictionary. Rules, functions and remarks are left behind."""
 
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 
 from stepgraph.errors import FormatError, UndeclaredError
@@ -10,7 +11,6 @@ from stepgraph.express.declarations import (
     EntityDeclaration,
     SelectDeclaration,
     SubtypeCombination,
-    SubtypeOperator,
     SupertypeExpression,
     UnderlyingType,
     UniqueRule,
@@ -19,7 +19,6 @@ from stepgraph.express.nodes import datatypes, expressions
 from stepgraph.express.nodes import declarations as parsed
 from stepgraph.express.storage import StoredDeclarations
 from stepgraph.express.types import (
-    AggregateKind,
     AggregateType,
     DefinedType,
     EntityType,
@@ -32,7 +31,6 @@ from stepgraph.express.types import (
 
 _MAX_LINEAGE_DEPTH = 100
 
-_ParsedAttribute = parsed.ExplicitAttribute | parsed.DerivedAttribute | parsed.InverseAttribute
 _ConstructedType = datatypes.EnumerationType | datatypes.SelectType
 
 
@@ -66,6 +64,7 @@ class _Extractor:
     def extract(self) -> StoredDeclarations:
         self._check_names_are_distinct()
         self._check_ancestry()
+        self._check_constraints_have_entities()
         types = {name: self._underlying(defined) for name, defined in self._types.items()}
         entities = [self._entity(entity) for entity in self._entities.values()]
         spellings = {name: named.spelling for name, named in self._named.items() if _is_mixed_case(named.spelling)}
@@ -80,14 +79,7 @@ class _Extractor:
 
     def _check_ancestry(self) -> None:
         """Refuse cycles and very long chains, so that others may follow supertypes and underlying types unguarded."""
-        parents: dict[str, tuple[str, ...]] = {}
-        for entity in self._entities.values():
-            for name in entity.supertypes:
-                if name not in self._entities:
-                    raise self._error(f"the supertype {name} of {entity.name} is not declared", name, entity.line)
-            parents[entity.name] = entity.supertypes
-        for name, defined in self._types.items():
-            parents[name] = (defined.underlying.name,) if isinstance(defined.underlying, datatypes.NamedType) else ()
+        parents = self._parents()
         depths: dict[str, int] = {}
         try:
             for name in TopologicalSorter(parents).static_order():
@@ -100,11 +92,29 @@ class _Extractor:
             name = cycle[0]
             raise self._error(f"{name} is defined in terms of itself", name, self._named[name].line) from None
 
+    def _parents(self) -> dict[str, tuple[str, ...]]:
+        """The supertypes of each entity, and the named type, if any, by which each defined type is defined."""
+        parents: dict[str, tuple[str, ...]] = {}
+        for entity in self._entities.values():
+            for name in entity.supertypes:
+                if name not in self._entities:
+                    raise self._error(f"the supertype {name} of {entity.name} is not declared", name, entity.line)
+            parents[entity.name] = entity.supertypes
+        for name, defined in self._types.items():
+            parents[name] = (defined.underlying.name,) if isinstance(defined.underlying, datatypes.NamedType) else ()
+        return parents
+
+    def _check_constraints_have_entities(self) -> None:
+        for entity, constraints in self._constraints.items():
+            if entity not in self._entities:
+                constraint = constraints[0]
+                raise self._error(f"the entity {entity} of {constraint.name} is not declared", entity, constraint.line)
+
     def _entity(self, entity: parsed.Entity) -> EntityDeclaration:
         constraints = self._constraints.get(entity.name, [])
         combinations = [entity.subtypes, *(constraint.subtypes for constraint in constraints)]
 
-        def attributes(kind: AttributeKind, group: tuple[_ParsedAttribute, ...]) -> tuple[AttributeDeclaration, ...]:
+        def attributes(kind: AttributeKind, group: Iterable[parsed.AnyAttribute]) -> tuple[AttributeDeclaration, ...]:
             return tuple(self._attribute(kind, attribute, entity.line) for attribute in group)
 
         return EntityDeclaration(
@@ -119,7 +129,7 @@ class _Extractor:
             unique=tuple(UniqueRule(rule.label, tuple(map(_citation, rule.attributes))) for rule in entity.unique),
         )
 
-    def _attribute(self, kind: AttributeKind, attribute: _ParsedAttribute, line: int) -> AttributeDeclaration:
+    def _attribute(self, kind: AttributeKind, attribute: parsed.AnyAttribute, line: int) -> AttributeDeclaration:
         declarer, name = attribute.name.entity, attribute.name.name
         if declarer:
             declarer, name = self._first_declaration(declarer, name) or (declarer, name)
@@ -146,9 +156,8 @@ class _Extractor:
             seen.add((entity, name))
             declaration = self._entities[entity]
             pending += ((parent, name) for parent in reversed(declaration.supertypes))
-            attributes: list[_ParsedAttribute] = [*declaration.explicit, *declaration.derived, *declaration.inverse]
-            for attribute in attributes:
-                if (attribute.name.renamed or attribute.name.name) != name:
+            for attribute in declaration.attributes:
+                if attribute.name.visible_name != name:
                     continue
                 if attribute.name.entity is None:
                     return entity, name
@@ -190,16 +199,17 @@ class _Extractor:
         return chain
 
     def _type(self, datatype: datatypes.DataType, line: int) -> TypeReference:
+        """A dictionary's form of a type that is stated in the declaration at `line`."""
         match datatype:
             case datatypes.NamedType(name):
                 return self._named_type(name, line)
             case datatypes.SimpleType(kind, expression, fixed):
                 width = _constant(expression)
                 is_computed = expression is not None and width is None
-                return SimpleType(SimpleKind(kind), width, fixed, is_computed)
+                return SimpleType(kind, width, fixed, is_computed)
             case datatypes.AggregateType(kind, element, bounds, optional, unique):
                 lower, upper = map(_constant, bounds or (None, None))
-                return AggregateType(AggregateKind(kind), self._type(element, line), lower, upper, optional, unique)
+                return AggregateType(kind, self._type(element, line), lower, upper, optional, unique)
         return SimpleType(SimpleKind.GENERIC)
 
     def _named_type(self, name: str, line: int) -> NamedType:
@@ -232,7 +242,7 @@ def _supertype_expression(expression: parsed.Combination | str) -> SupertypeExpr
     if isinstance(expression, str):
         return expression
     operands = tuple(map(_supertype_expression, expression.operands))
-    return SubtypeCombination(SubtypeOperator(expression.operator), operands)
+    return SubtypeCombination(expression.operator, operands)
 
 
 def _citation(name: parsed.AttributeName) -> CitedAttribute:

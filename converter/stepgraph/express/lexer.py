@@ -1,6 +1,7 @@
 """EXPRESS text to tokens (ISO 10303-11, clause 7)."""
 
 import re
+from enum import Enum
 from typing import NamedTuple
 
 from stepgraph.errors import FormatError
@@ -32,56 +33,77 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _REMARK_EDGE = re.compile(r"\(\*|\*\)")
+_MAX_CONTEXT_LENGTH = 200
+
+
+class Category(Enum):
+    """What a token is, if it is neither a keyword nor a symbol. The values are the names of the groups in `_TOKEN`."""
+
+    NAME = "name"
+    REAL = "real"
+    INTEGER = "integer"
+    STRING = "string"
+    ENCODED_STRING = "encoded"
+    BINARY = "binary"
+    END_OF_FILE = "end"
+
+
+TokenKind = Category | str
+"""A category, a symbol, or a keyword as the standard spells it."""
+
+_CATEGORIES = {category.value: category for category in Category}
 
 
 class Token(NamedTuple):
-    kind: str
-    """A keyword in upper case, a symbol, or name, real, integer, string, encoded, binary or end."""
+    kind: TokenKind
     text: str
     offset: int
 
 
-def syntax_error(message: str, source: str, offset: int, file: str | None) -> FormatError:
-    line_start = source.rfind("\n", 0, offset) + 1
+def syntax_error(message: str, text: str, offset: int, file: str | None) -> FormatError:
+    """An error with the line and the column of an offset into the text."""
+    line_start = text.rfind("\n", 0, offset) + 1
+    context, _, _ = text[line_start : line_start + _MAX_CONTEXT_LENGTH].partition("\n")
     return FormatError(
-        message,
-        file=file,
-        line=source.count("\n", 0, offset) + 1,
-        column=offset - line_start + 1,
-        context=source[line_start : line_start + 200].partition("\n")[0],
+        message, file=file, line=text.count("\n", 0, offset) + 1, column=offset - line_start + 1, context=context
     )
 
 
-def tokenize(source: str, file: str | None = None) -> list[Token]:
-    """
+def tokenize(text: str, file: str | None = None) -> list[Token]:
+    """The tokens of a text, without its remarks. The last one marks the end of the file.
+
     >>> [token.kind for token in tokenize("x :=: (* a (* nested *) remark *) self")]
-    ['name', ':=:', 'SELF', 'end']
+    [<Category.NAME: 'name'>, ':=:', 'SELF', <Category.END_OF_FILE: 'end'>]
     """
     tokens = []
     position = 0
     while True:
-        match = _TOKEN.match(source, position)
+        match = _TOKEN.match(text, position)
         assert match is not None  # the last two branches match anything
-        assert match.lastgroup is not None
-        kind = match.lastgroup
-        text, offset, position = match[kind], match.start(kind), match.end()
-        if kind == "remark":
-            position = _end_of_remark(source, offset, file)
-            continue
-        if kind == "stray":
-            cause = "this string is never closed" if text == "'" else f"unexpected character {text!r}"
-            raise syntax_error(cause, source, offset, file)
-        if kind == "symbol" or (kind == "name" and text.upper() in KEYWORDS):
-            kind = text.upper()
-        tokens.append(Token(kind, text, offset))
-        if kind == "end":
-            return tokens
+        group = match.lastgroup
+        assert group is not None
+        spelling = match[group]
+        offset, position = match.span(group)
+        if group == "symbol":
+            tokens.append(Token(spelling, spelling, offset))
+        elif group == "name" and spelling.upper() in KEYWORDS:
+            tokens.append(Token(spelling.upper(), spelling, offset))
+        elif group == "remark":
+            position = _end_of_remark(text, offset, file)
+        elif group == "stray":
+            cause = "this string is never closed" if spelling == "'" else f"unexpected character {spelling!r}"
+            raise syntax_error(cause, text, offset, file)
+        else:
+            tokens.append(Token(_CATEGORIES[group], spelling, offset))
+            if group == "end":
+                return tokens
 
 
-def _end_of_remark(source: str, start: int, file: str | None) -> int:
-    depth = 0  # embedded remarks nest (7.1.6.1)
-    for edge in _REMARK_EDGE.finditer(source, start):
+def _end_of_remark(text: str, start: int, file: str | None) -> int:
+    """The offset after the `*)` that closes the remark at `start`. Embedded remarks nest (7.1.6.1)."""
+    depth = 0
+    for edge in _REMARK_EDGE.finditer(text, start):
         depth += 1 if edge[0] == "(*" else -1
         if depth == 0:
             return edge.end()
-    raise syntax_error("this remark is never closed", source, start, file)
+    raise syntax_error("this remark is never closed", text, start, file)

@@ -1,66 +1,81 @@
 """The schemas that a short form can name: those in its own file, and those in a folder of EXPRESS files."""
 
 import re
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Iterable
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from stepgraph.errors import FileError
 from stepgraph.express.nodes.declarations import Schema
-from stepgraph.express.parser import parse_file
+from stepgraph.express.parser import parse_file, read_text
+from stepgraph.express.stamps import FileStamp, stamp_of
 
-_SCHEMA = re.compile(rb"(?:^|[;)])[ \t]*SCHEMA\s+(\w+)", re.IGNORECASE | re.MULTILINE)
+_SCHEMA_HEAD = re.compile(r"(?:^|[;)])[ \t]*SCHEMA\s+(\w+)", re.ASCII | re.IGNORECASE | re.MULTILINE)
+
 _NEARBY = ("*.exp", "../*/arm.exp", "../*/mim.exp", "../../modules/*/*.exp", "../../resources/*/*.exp")
-"""Beside the schema, and where ISO's library of modules has its files."""
+"""Where to look if no folder is given: beside the short form, and where ISO's library of modules has its files."""
 
 
-class Found(NamedTuple):
+class SchemaInFile(NamedTuple):
+    """A schema, with the file that it was parsed from."""
+
     schema: Schema
     path: Path
 
 
 class Library:
-    def __init__(self, path: Path, folder: Path | None = None) -> None:
+    """Finds by name the schemas that the short form in one file interfaces."""
+
+    def __init__(self, short_form: Path, folder: Path | None = None) -> None:
         if folder and not folder.is_dir():
             raise FileError("the library is no folder", file=str(folder))
-        self._path = path
+        self._short_form = short_form
         self._folder = folder
-        self._index: dict[str, list[Path]] | None = None
 
-    def find(self, name: str) -> Found | None:
-        return next(_named(name, [self._path]), None) or next(_named(name, self._files_with(name)), None)
+    def find(self, name: str) -> SchemaInFile | None:
+        """The schema of that name. One in the short form's own file comes first."""
+        return _find_in([self._short_form], name) or _find_in(self._files_by_schema.get(name, ()), name)
 
-    def _files_with(self, name: str) -> list[Path]:
-        if self._index is None:
-            nearby = (path for pattern in _NEARBY for path in sorted(self._path.resolve().parent.glob(pattern)))
-            self._index = {}
-            for path in sorted(self._folder.rglob("*.exp")) if self._folder else nearby:
-                for each in _names_in(path.resolve(), _stamp(path)):
-                    self._index.setdefault(each, []).append(path.resolve())
-        return self._index.get(name, [])
+    @cached_property
+    def _files_by_schema(self) -> dict[str, list[Path]]:
+        files: dict[str, list[Path]] = {}
+        for path in self._files():
+            real_path = path.resolve()
+            for name in _scan_names(real_path, stamp_of(real_path)):
+                files.setdefault(name, []).append(real_path)
+        return files
+
+    def _files(self) -> list[Path]:
+        if self._folder:
+            return sorted(self._folder.rglob("*.exp"))
+        parent = self._short_form.resolve().parent
+        return [path for pattern in _NEARBY for path in sorted(parent.glob(pattern))]
 
 
 def schemas_in(path: Path) -> tuple[Schema, ...]:
-    return _parsed(path, _stamp(path))
+    """The schemas in a file, which is parsed again only if it has changed."""
+    return _parse_once(path, stamp_of(path))
 
 
-def _named(name: str, paths: Iterable[Path]) -> Iterator[Found]:
-    return (Found(each, path) for path in paths for each in schemas_in(path) if each.name == name)
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    return (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
+def _find_in(paths: Iterable[Path], name: str) -> SchemaInFile | None:
+    for path in paths:
+        for schema in schemas_in(path):
+            if schema.name == name:
+                return SchemaInFile(schema, path)
+    return None
 
 
 @cache
-def _parsed(path: Path, _stamp: object) -> tuple[Schema, ...]:
+def _parse_once(path: Path, _stamp: FileStamp | None) -> tuple[Schema, ...]:
     return parse_file(path)
 
 
 @cache
-def _names_in(path: Path, _stamp: object) -> list[str]:
+def _scan_names(path: Path, _stamp: FileStamp | None) -> list[str]:
+    """The names of the schemas that a file seems to have. To parse a whole library would take far longer."""
     try:
-        return [name.decode().lower() for name in _SCHEMA.findall(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))]
-    except OSError:
-        return []  # if it was the one, the schema is reported as missing
+        text = read_text(path)
+    except FileError:
+        return []  # a schema that is needed from this file is reported as missing
+    return [name.lower() for name in _SCHEMA_HEAD.findall(text)]

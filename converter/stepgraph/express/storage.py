@@ -42,6 +42,7 @@ from stepgraph.express.types import (
 )
 
 JsonObject = dict[str, Any]
+"""An object of the form above. Its values are narrowed to the types of `declarations` as they are decoded."""
 
 _PLAIN_TYPES = {kind.value: SimpleType(kind) for kind in SimpleKind}
 

@@ -1,4 +1,4 @@
-"""The typed tree of a schema.
+"""The parser's tree of a schema. Its names are not yet resolved; `typed` does that.
 
-EXPRESS ignores letter case, so names are held in lower case; keywords, operators and rule labels in upper case.
+EXPRESS ignores letter case, so names are held in lower case, and operators in upper case.
 """

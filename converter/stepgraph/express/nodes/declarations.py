@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum
 
+from stepgraph.express.declarations import SubtypeOperator
 from stepgraph.express.nodes.datatypes import DataType
 from stepgraph.express.nodes.expressions import Expression
 from stepgraph.express.nodes.statements import Block
@@ -27,6 +29,11 @@ class AttributeName:
     entity: str | None = None
     renamed: str | None = None
 
+    @property
+    def visible_name(self) -> str:
+        """The name by which the entity that has this declaration knows the attribute."""
+        return self.renamed or self.name
+
 
 @dataclass(frozen=True, slots=True)
 class ExplicitAttribute:
@@ -47,6 +54,10 @@ class InverseAttribute:
     name: AttributeName
     type: DataType
     inverted: AttributeName
+    """The explicit attribute after FOR."""
+
+
+AnyAttribute = ExplicitAttribute | DerivedAttribute | InverseAttribute
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +70,7 @@ class UniqueRule:
 class Combination:
     """ONEOF, AND or ANDOR over subtypes (9.2.5)."""
 
-    operator: str
+    operator: SubtypeOperator
     operands: tuple[Combination | str, ...]
 
 
@@ -67,6 +78,7 @@ class Combination:
 class Entity:
     name: str
     spelling: str
+    """The name in the letter case of the schema."""
     line: int
     abstract: bool
     subtypes: Combination | str | None
@@ -76,6 +88,10 @@ class Entity:
     inverse: tuple[InverseAttribute, ...]
     unique: tuple[UniqueRule, ...]
     where: tuple[DomainRule, ...]
+
+    @property
+    def attributes(self) -> tuple[AnyAttribute, ...]:
+        return (*self.explicit, *self.derived, *self.inverse)
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,10 +127,13 @@ class Parameter:
     name: str
     type: DataType
     by_reference: bool
+    """Whether it is marked VAR."""
 
 
 @dataclass(frozen=True, slots=True)
 class AlgorithmHead:
+    """What a function, a procedure or a global rule declares for itself, before its statements."""
+
     declarations: tuple[Declaration, ...]
     constants: tuple[Variable, ...]
     variables: tuple[Variable, ...]
@@ -145,19 +164,40 @@ class GlobalRule:
     spelling: str
     line: int
     populations: tuple[str, ...]
+    """The entities after FOR."""
     head: AlgorithmHead
     body: Block
     where: tuple[DomainRule, ...]
 
 
+class InterfaceKind(Enum):
+    """USE takes entities and types, and passes them on (11.1). REFERENCE takes anything, for itself alone (11.2)."""
+
+    USE = "USE"
+    REFERENCE = "REFERENCE"
+
+
+@dataclass(frozen=True, slots=True)
+class InterfaceItem:
+    """A name that an interface lists, with the new name after AS."""
+
+    name: str
+    renamed: str | None
+
+    @property
+    def visible_name(self) -> str:
+        """The name by which the schema that has the interface knows the item."""
+        return self.renamed or self.name
+
+
 @dataclass(frozen=True, slots=True)
 class Interface:
-    """USE FROM or REFERENCE FROM. Each item is a name and its new name; no items means the whole schema."""
+    """USE FROM or REFERENCE FROM. One without items takes the whole schema."""
 
-    kind: str
+    kind: InterfaceKind
     line: int
     schema: str
-    items: tuple[tuple[str, str | None], ...]
+    items: tuple[InterfaceItem, ...]
 
 
 @dataclass(frozen=True, slots=True)

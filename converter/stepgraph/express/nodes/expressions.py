@@ -100,6 +100,8 @@ class Interval:
 
 @dataclass(frozen=True, slots=True)
 class Query:
+    """`QUERY(variable <* source | condition)`."""
+
     variable: str
     source: Expression
     condition: Expression
@@ -107,12 +109,16 @@ class Query:
 
 @dataclass(frozen=True, slots=True)
 class Element:
+    """A member of an aggregate literal: `value`, or `value : repetition`."""
+
     value: Expression
     repetition: Expression | None
 
 
 @dataclass(frozen=True, slots=True)
 class AggregateLiteral:
+    """`[a, b]`."""
+
     elements: tuple[Element, ...]
 
 

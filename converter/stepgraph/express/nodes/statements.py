@@ -9,6 +9,8 @@ from stepgraph.express.nodes.expressions import Expression
 
 @dataclass(frozen=True, slots=True)
 class Alias:
+    """`ALIAS name FOR target`, with the statements in which the name holds."""
+
     name: str
     target: Expression
     body: Block
@@ -22,6 +24,8 @@ class Assignment:
 
 @dataclass(frozen=True, slots=True)
 class CaseAction:
+    """One branch of a CASE, with the values that select it."""
+
     labels: tuple[Expression, ...]
     statement: Statement
 
@@ -65,6 +69,8 @@ class ProcedureCall:
 
 @dataclass(frozen=True, slots=True)
 class Increment:
+    """`variable := start TO stop BY step`, in a REPEAT."""
+
     variable: str
     start: Expression
     stop: Expression

@@ -1,8 +1,10 @@
 """Entities, defined types and subtype constraints (ISO 10303-11, 9.1, 9.2 and 9.7)."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import TypeVar
 
+from stepgraph.express.declarations import SubtypeOperator
 from stepgraph.express.nodes import declarations as node
 from stepgraph.express.nodes.declarations import AttributeName, Combination
 from stepgraph.express.parser.statements import StatementParser
@@ -13,44 +15,65 @@ _CLAUSE_ENDS = ("DERIVE", "INVERSE", "UNIQUE", "WHERE", "END_ENTITY")
 
 
 class EntityParser(StatementParser):
+    """Parses the declarations of entities, types and subtype constraints, each from after its first keyword."""
+
     def _parse_type_decl(self) -> node.DefinedType:
-        line, spelling = self._line(), self._expect("name").text
+        line = self._line()
+        spelling = self._parse_spelling()
         self._expect("=")
         underlying = self._parse_underlying_type()
         self._expect(";")
         where = self._parse_where_clause("END_TYPE")
-        self._close("END_TYPE")
+        self._expect_closing("END_TYPE")
         return node.DefinedType(spelling.lower(), spelling, line, underlying, where)
 
     def _parse_entity_decl(self) -> node.Entity:
-        line, spelling = self._line(), self._expect("name").text
+        line = self._line()
+        spelling = self._parse_spelling()
         abstract = bool(self._accept("ABSTRACT"))
-        subtypes = self._parse_supertype_term() if self._accept("SUPERTYPE") and self._accept("OF") else None
-        supertypes = self._parse_names() if self._accept("SUBTYPE") and self._expect("OF") else ()
+        subtypes = self._parse_supertype_constraint()
+        supertypes = self._parse_subtype_declaration()
         self._expect(";")
-        explicit = tuple(each for group in self._until(self._parse_explicit_attr, *_CLAUSE_ENDS) for each in group)
+        explicit = tuple(chain.from_iterable(self._parse_until(self._parse_explicit_attr, *_CLAUSE_ENDS)))
         derived = self._parse_clause("DERIVE", self._parse_derived_attr)
         inverse = self._parse_clause("INVERSE", self._parse_inverse_attr)
         unique = self._parse_clause("UNIQUE", self._parse_unique_rule)
         where = self._parse_where_clause("END_ENTITY")
-        self._close("END_ENTITY")
+        self._expect_closing("END_ENTITY")
         return node.Entity(
             spelling.lower(), spelling, line, abstract, subtypes, supertypes, explicit, derived, inverse, unique, where
         )
 
+    def _parse_supertype_constraint(self) -> Combination | str | None:
+        """Parse `SUPERTYPE OF (...)`, if it is there. After ABSTRACT, the word SUPERTYPE may stand alone."""
+        if self._accept("SUPERTYPE") and self._accept("OF"):
+            return self._parse_supertype_term()
+        return None
+
+    def _parse_subtype_declaration(self) -> tuple[str, ...]:
+        """Parse `SUBTYPE OF (...)`, if it is there, to the names of the supertypes."""
+        if not self._accept("SUBTYPE"):
+            return ()
+        self._expect("OF")
+        return self._parse_names()
+
     def _parse_clause(self, keyword: str, parse: Callable[[], T]) -> tuple[T, ...]:
-        return self._until(parse, *_CLAUSE_ENDS) if self._accept(keyword) else ()
+        """Parse the items of an entity's DERIVE, INVERSE or UNIQUE clause, if it has the clause."""
+        return self._parse_until(parse, *_CLAUSE_ENDS) if self._accept(keyword) else ()
 
     def _parse_attribute_decl(self) -> AttributeName:
         if not self._accept("SELF"):
-            return AttributeName(self._name())
+            return AttributeName(self._parse_name())
         self._expect("\\")
-        entity = self._name()
+        entity = self._parse_name()
         self._expect(".")
-        return AttributeName(self._name(), entity, self._name() if self._accept("RENAMED") else None)
+        name = self._parse_name()
+        renamed = self._parse_name() if self._accept("RENAMED") else None
+        return AttributeName(name, entity, renamed)
 
     def _parse_explicit_attr(self) -> list[node.ExplicitAttribute]:
-        names = self._separated(self._parse_attribute_decl)
+        """Parse one or more attributes that share a type."""
+        names = self._parse_separated(self._parse_attribute_decl)
         self._expect(":")
         optional = bool(self._accept("OPTIONAL"))
         datatype = self._parse_parameter_type()
@@ -71,40 +94,47 @@ class EntityParser(StatementParser):
         self._expect(":")
         datatype = self._parse_parameter_type()
         self._expect("FOR")
-        first = self._name()
-        inverted = AttributeName(self._name(), first) if self._accept(".") else AttributeName(first)
+        inverted = AttributeName(self._parse_name())
+        if self._accept("."):  # the first name was that of an entity
+            inverted = AttributeName(self._parse_name(), entity=inverted.name)
         self._expect(";")
         return node.InverseAttribute(name, datatype, inverted)
 
     def _parse_unique_rule(self) -> node.UniqueRule:
-        rule = node.UniqueRule(self._parse_rule_label(), self._separated(self._parse_attribute_decl))
+        label = self._parse_rule_label()
+        attributes = self._parse_separated(self._parse_attribute_decl)
         self._expect(";")
-        return rule
+        return node.UniqueRule(label, attributes)
 
     def _parse_where_clause(self, end: str) -> tuple[node.DomainRule, ...]:
-        return self._until(self._parse_domain_rule, end) if self._accept("WHERE") else ()
+        return self._parse_until(self._parse_domain_rule, end) if self._accept("WHERE") else ()
 
     def _parse_domain_rule(self) -> node.DomainRule:
         label = self._parse_rule_label()
         start = self._position
-        rule = node.DomainRule(label, self._parse_expression(), self._text_from(start))
+        expression = self._parse_expression()
+        text = self._text_from(start)
         self._expect(";")
-        return rule
+        return node.DomainRule(label, expression, text)
 
     def _parse_rule_label(self) -> str | None:
+        """Parse a label, if there is one, to upper case. Only a word in mixed case, as IFC has them, stays as it is."""
         if not self._at_label():
             return None
-        label = self._expect("name").text
+        label = self._parse_spelling()
         self._expect(":")
-        return label.upper() if label.islower() or label[:2].lower() in ("wr", "ur") else label
+        is_conventional = label.lower().startswith(("wr", "ur"))
+        return label.upper() if is_conventional or label.islower() else label
 
     def _parse_subtype_constraint_decl(self) -> node.SubtypeConstraint:
-        line, name = self._line(), self._name()
+        line = self._line()
+        name = self._parse_name()
         self._expect("FOR")
-        entity = self._name()
+        entity = self._parse_name()
         self._expect(";")
-        if abstract := bool(self._accept("ABSTRACT")):
-            self._close("SUPERTYPE")
+        abstract = bool(self._accept("ABSTRACT"))
+        if abstract:
+            self._expect_closing("SUPERTYPE")
         total_over: tuple[str, ...] = ()
         if self._accept("TOTAL_OVER"):
             total_over = self._parse_names()
@@ -113,24 +143,27 @@ class EntityParser(StatementParser):
         if not self._at("END_SUBTYPE_CONSTRAINT"):
             subtypes = self._parse_supertype_expression()
             self._expect(";")
-        self._close("END_SUBTYPE_CONSTRAINT")
+        self._expect_closing("END_SUBTYPE_CONSTRAINT")
         return node.SubtypeConstraint(name, line, entity, abstract, total_over, subtypes)
 
     def _parse_supertype_expression(self) -> Combination | str:
-        return self._combined("ANDOR", self._parse_supertype_factor)
+        return self._parse_combination(SubtypeOperator.ANDOR, self._parse_supertype_factor)
 
     def _parse_supertype_factor(self) -> Combination | str:
-        return self._combined("AND", self._parse_supertype_term)
+        return self._parse_combination(SubtypeOperator.AND, self._parse_supertype_term)
 
-    def _combined(self, operator: str, parse_operand: Callable[[], Combination | str]) -> Combination | str:
-        operands = self._separated(parse_operand, operator)
+    def _parse_combination(
+        self, operator: SubtypeOperator, parse_operand: Callable[[], Combination | str]
+    ) -> Combination | str:
+        """Parse operands that an operator joins. A single operand stands for itself."""
+        operands = self._parse_separated(parse_operand, operator)
         return operands[0] if len(operands) == 1 else Combination(operator, operands)
 
     def _parse_supertype_term(self) -> Combination | str:
         if self._accept("ONEOF"):
-            return Combination("ONEOF", self._parenthesized(self._parse_supertype_expression))
+            return Combination(SubtypeOperator.ONEOF, self._parse_parenthesized(self._parse_supertype_expression))
         if not self._accept("("):
-            return self._name()
+            return self._parse_name()
         inner = self._parse_supertype_expression()
         self._expect(")")
         return inner

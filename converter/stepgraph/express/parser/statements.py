@@ -7,12 +7,14 @@ from stepgraph.express.parser.datatypes import DataTypeParser
 
 
 class StatementParser(DataTypeParser):
+    """Parses statements. `_parse_stmt` takes the first keyword and the last semicolon of each."""
+
     def _parse_block(self, *ends: str) -> Block:
-        return self._until(self._parse_stmt, *ends)
+        return self._parse_until(self._parse_stmt, *ends)
 
     def _parse_stmt(self) -> Statement:
         statement: Statement
-        if self._at("name"):
+        if self._at_name():
             statement = self._parse_assignment_or_call()
         elif self._accept("IF"):
             statement = self._parse_if_stmt()
@@ -39,9 +41,10 @@ class StatementParser(DataTypeParser):
         return statement
 
     def _parse_assignment_or_call(self) -> Statement:
-        name = self._name()
+        name = self._parse_name()
         if self._at("(", ";"):
-            return node.ProcedureCall(name, self._parse_arguments() if self._at("(") else ())
+            arguments = self._parse_arguments() if self._at("(") else ()
+            return node.ProcedureCall(name, arguments)
         target = self._parse_qualifiers(Name(name))
         self._expect(":=")
         return node.Assignment(target, self._parse_expression())
@@ -55,7 +58,7 @@ class StatementParser(DataTypeParser):
         return node.If(condition, then, otherwise)
 
     def _parse_repeat_stmt(self) -> Statement:
-        increment = self._parse_increment_control() if self._at("name") else None
+        increment = self._parse_increment_control() if self._at_name() else None
         while_condition = self._parse_expression() if self._accept("WHILE") else None
         until_condition = self._parse_expression() if self._accept("UNTIL") else None
         self._expect(";")
@@ -64,17 +67,18 @@ class StatementParser(DataTypeParser):
         return node.Repeat(increment, while_condition, until_condition, body)
 
     def _parse_increment_control(self) -> node.Increment:
-        variable = self._name()
+        variable = self._parse_name()
         self._expect(":=")
         start = self._parse_simple_expression()
         self._expect("TO")
         stop = self._parse_simple_expression()
-        return node.Increment(variable, start, stop, self._parse_simple_expression() if self._accept("BY") else None)
+        step = self._parse_simple_expression() if self._accept("BY") else None
+        return node.Increment(variable, start, stop, step)
 
     def _parse_case_stmt(self) -> Statement:
         selector = self._parse_expression()
         self._expect("OF")
-        actions = self._until(self._parse_case_action, "OTHERWISE", "END_CASE")
+        actions = self._parse_until(self._parse_case_action, "OTHERWISE", "END_CASE")
         otherwise = None
         if self._accept("OTHERWISE"):
             self._expect(":")
@@ -83,14 +87,14 @@ class StatementParser(DataTypeParser):
         return node.Case(selector, actions, otherwise)
 
     def _parse_case_action(self) -> node.CaseAction:
-        labels = self._separated(self._parse_expression)
+        labels = self._parse_separated(self._parse_expression)
         self._expect(":")
         return node.CaseAction(labels, self._parse_stmt())
 
     def _parse_alias_stmt(self) -> Statement:
-        name = self._name()
+        name = self._parse_name()
         self._expect("FOR")
-        target = self._parse_qualifiers(Name(self._name()))
+        target = self._parse_qualifiers(Name(self._parse_name()))
         self._expect(";")
         body = self._parse_block("END_ALIAS")
         self._expect("END_ALIAS")
