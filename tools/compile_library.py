@@ -11,7 +11,8 @@ from stepgraph.errors import StepgraphError
 from stepgraph.express import catalog
 
 
-def main(library: Path) -> int:
+def compile_modules(library: Path) -> int:
+    """Print a line for each module, and return how many of them could not be compiled."""
     failures = 0
     for path in sorted(library.rglob("arm.exp")):
         try:
@@ -22,11 +23,13 @@ def main(library: Path) -> int:
             print(f"{path.parent.name}: error: {error}", flush=True)
             failures += 1
             continue
-        print(f"{path.parent.name}: {result.rules - len(result.untranslated)} of {result.rules} rules", flush=True)
+        translated = result.rules - len(result.untranslated)
+        print(f"{path.parent.name}: {translated} of {result.rules} rules", flush=True)
         for warning in dictionary.warnings:
             print(f"  warning: {warning}")
     return failures
 
 
 if __name__ == "__main__":
-    sys.exit(bool(main(Path(sys.argv[1]))))
+    failures = compile_modules(Path(sys.argv[1]))
+    sys.exit(1 if failures else 0)

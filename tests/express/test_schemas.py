@@ -122,8 +122,16 @@ def test_an_added_schema_is_listed_and_used(own_schemas, run):
     assert run("schemas", "add", EXAMPLES / "pump.stp").status == 2
 
 
+def test_a_copy_whose_file_name_has_capitals_is_used(own_schemas, run):
+    own_schemas.mkdir(exist_ok=True)
+    (own_schemas / "Workshop.exp").write_bytes(WORKSHOP.read_bytes())
+    assert "rules at hand  workshop" in run("schemas").out
+    assert "rule:tool.WR1" in run("shapes", "--schema", "Workshop").out
+
+
 @pytest.fixture
 def mirror():
+    """The address of a local server of the folder that holds the sample schema."""
     with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=WORKSHOP.parent)) as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield f"http://127.0.0.1:{server.server_port}"
@@ -131,24 +139,29 @@ def mirror():
 
 
 @pytest.mark.parametrize(
-    ("file", "content", "message"),
+    ("file", "content", "status", "message", "kept"),
     [
-        ("workshop.exp", WORKSHOP.read_bytes(), "are at hand"),
-        ("workshop.exp", b"other", "checksum"),
-        ("missing.exp", b"", "404"),
+        ("workshop.exp", WORKSHOP.read_bytes(), 0, "are at hand", ["workshop.exp"]),
+        ("workshop.exp", b"other", 2, "checksum", []),
+        ("missing.exp", b"", 2, "404", []),
     ],
     ids=["good", "changed", "missing"],
 )
-def test_fetch(file, content, message, mirror, own_schemas, run, monkeypatch):
-    source = {"file": file, "url": f"{mirror}/{file}", "sha256": hashlib.sha256(content).hexdigest()}
-    monkeypatch.setattr(copies, "sources", lambda: {"pdm": source})
+def test_fetch(file, content, status, message, kept, mirror, own_schemas, run, monkeypatch):
+    copy = copies.PublicCopy(file, hashlib.sha256(content).hexdigest(), f"{mirror}/{file}")
+    monkeypatch.setattr(copies, "public_copies", lambda: {"pdm": copy})
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     outcome = run("schemas", "fetch", "pdm")
     assert message in outcome.err
-    assert (outcome.status, len(list(own_schemas.glob("*")))) == ((0, 1) if message == "are at hand" else (2, 0))
+    assert outcome.status == status
+    assert [path.name for path in own_schemas.glob("*")] == kept
 
 
-@pytest.mark.parametrize("damage", [lambda old: b"", lambda old: old[:-9], lambda old: old[:40] + b"x" + old[41:]])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda entry: b"", lambda entry: entry[:-9], lambda entry: entry[:40] + bytes([entry[40] ^ 0xFF]) + entry[41:]],
+    ids=["emptied", "cut short", "one byte changed"],
+)
 def test_a_damaged_cache_is_rebuilt(damage, run, tmp_path, monkeypatch):
     monkeypatch.setenv("STEPGRAPH_CACHE", str(tmp_path))
     first = run("shapes", "--schema", WORKSHOP)
@@ -156,4 +169,5 @@ def test_a_damaged_cache_is_rebuilt(damage, run, tmp_path, monkeypatch):
     for path, content in damaged.items():
         path.write_bytes(content)
     assert run("shapes", "--schema", WORKSHOP) == first
-    assert [path.read_bytes() == content for path, content in damaged.items()] == [False, False]
+    assert len(damaged) == 2, "the schema and its shapes"
+    assert all(path.read_bytes() != content for path, content in damaged.items())

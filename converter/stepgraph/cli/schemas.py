@@ -1,4 +1,4 @@
-"""stepgraph schemas"""
+"""The command `stepgraph schemas`, which lists, adds and fetches schemas."""
 
 from pathlib import Path
 
@@ -16,10 +16,14 @@ def schemas(context: click.Context) -> None:
     """List the schemas, by the names that --schema takes, and whether their rules are at hand."""
     from stepgraph.express import copies
 
-    if context.invoked_subcommand is None:
-        for name in [*sorted(catalog.BUNDLED), *sorted(copies.at_hand().keys() - catalog.BUNDLED)]:
-            dictionary, rules = catalog.find(name), "rules at hand" if name in copies.at_hand() else "no rules"
-            print(f"{name:12} {sum(1 for _ in dictionary.entities):5} entities  {rules:13}  {dictionary.schema}")
+    if context.invoked_subcommand is not None:
+        return
+    at_hand = copies.at_hand()
+    added = at_hand.keys() - catalog.BUNDLED
+    for name in [*sorted(catalog.BUNDLED), *sorted(added)]:
+        dictionary = catalog.find(name)
+        rules = "rules at hand" if name in at_hand else "no rules"
+        print(f"{name:12} {len(dictionary.entities):5} entities  {rules:13}  {dictionary.schema}")
 
 
 @schemas.command()
@@ -29,12 +33,12 @@ def add(file: Path) -> None:
     from stepgraph.express import copies, library, loading
 
     dictionary = loading.load(file)
-    if any(each.interfaces for each in library.schemas_in(file)):
+    if any(schema.interfaces for schema in library.schemas_in(file)):
         raise FormatError("this is a short form; name it with --schema where it is needed", file=str(file))
-    copies.add(file, name := catalog.name_for(dictionary))
-    terminal.tell(
-        f"the rules of {name} are at hand" + ("" if name in catalog.BUNDLED else f"; --schema {name} uses them")
-    )
+    name = catalog.name_for(dictionary)
+    copies.add(file, name)
+    hint = "" if name in catalog.BUNDLED else f"; --schema {name} uses them"
+    terminal.tell(f"the rules of {name} are at hand{hint}")
 
 
 @schemas.command()
@@ -43,11 +47,13 @@ def fetch(name: str) -> None:
     """Download a public copy of a long form, for its rules."""
     from stepgraph.express import copies
 
-    copies.fetch(name := catalog.full_name(name))
+    name = catalog.full_name(name)
+    copies.fetch(name)
     terminal.tell(f"the rules of {name} are at hand")
 
 
 def opened(schema: str, library: Path | None) -> Dictionary:
+    """Find the dictionary that --schema names, and show the warnings from linking it."""
     dictionary = catalog.find(schema, library)
     for warning in dictionary.warnings:
         terminal.tell(f"warning: {warning}")

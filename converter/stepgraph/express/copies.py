@@ -4,44 +4,61 @@ import csv
 import os
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from stepgraph import files
 from stepgraph.errors import FileError, StepgraphError, UsageError
 from stepgraph.express import loading
 from stepgraph.express.dictionary import Dictionary
+from stepgraph.express.stamps import FileStamp, stamp_of
 
-SOURCES = Path(__file__).with_name("dictionaries") / "sources.tsv"
+_PUBLIC_COPIES = Path(__file__).with_name("dictionaries") / "sources.tsv"
 _TIMEOUT_SECONDS = 60
 
 
+class PublicCopy(NamedTuple):
+    """Where a long form can be downloaded: a row of sources.tsv."""
+
+    file: str
+    sha256: str
+    url: str
+
+
 def folder() -> Path:
+    """The folder that the user's copies are in."""
     import platformdirs
 
     return Path(os.environ.get("STEPGRAPH_SCHEMAS") or platformdirs.user_data_path("stepgraph") / "schemas")
 
 
 def at_hand() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(folder().glob("*.exp"))}
+    """The user's copies, by their names in lower case."""
+    return {path.stem.lower(): path for path in sorted(folder().glob("*.exp"))}
 
 
 @cache
-def sources() -> dict[str, dict[str, str]]:
-    """For each name, the `url` and the `sha256` of a public copy."""
-    with SOURCES.open(newline="") as table:
-        return {row["file"].removesuffix(".exp"): row for row in csv.DictReader(table, delimiter="\t")}
+def public_copies() -> dict[str, PublicCopy]:
+    """The long forms that can be fetched, by their names."""
+    with _PUBLIC_COPIES.open(newline="") as table:
+        rows = csv.DictReader(table, delimiter="\t")
+        return {row["file"].removesuffix(".exp"): PublicCopy(**row) for row in rows}
 
 
 def with_rules(dictionary: Dictionary) -> Dictionary:
-    """The user's copy of a bundled dictionary, if there is one."""
-    path = None if dictionary.bodies is not None else at_hand().get(dictionary.name)
-    return _loaded(path, path.stat().st_mtime_ns) if path else dictionary
+    """The dictionary of the user's copy in place of a bundled one, if there is a copy. Else the same dictionary."""
+    if dictionary.bodies is not None:
+        return dictionary
+    path = at_hand().get(dictionary.name)
+    return _load_once(path, stamp_of(path)) if path else dictionary
 
 
 def how_to_get(name: str) -> str:
+    """The message for rules that are missing, with the command that gets them."""
     return f"the rules of {name} are not at hand; run: stepgraph schemas fetch {name}"
 
 
 def add(path: Path, name: str) -> None:
+    """Keep a copy of an EXPRESS file under a name."""
     try:
         folder().mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -52,18 +69,19 @@ def add(path: Path, name: str) -> None:
 
 
 def fetch(name: str) -> None:
-    """From the public address, or from the folder that STEPGRAPH_SCHEMA_MIRROR gives the URL of."""
+    """Download a long form from its public address, or from the folder whose URL is in STEPGRAPH_SCHEMA_MIRROR."""
     import pooch
 
-    if name not in sources():
-        raise UsageError(f"there is no address for {name!r}; there is one for each of {', '.join(sources())}")
-    source, mirror = sources()[name], os.environ.get("STEPGRAPH_SCHEMA_MIRROR")
-    url = f"{mirror.rstrip('/')}/{source['file']}" if mirror else source["url"]
+    if name not in public_copies():
+        raise UsageError(f"there is no address for {name!r}; there is one for each of {', '.join(public_copies())}")
+    copy = public_copies()[name]
+    mirror = os.environ.get("STEPGRAPH_SCHEMA_MIRROR")
+    url = f"{mirror.rstrip('/')}/{copy.file}" if mirror else copy.url
     pooch.get_logger().setLevel("WARNING")
     try:
-        download = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-        pooch.retrieve(url, f"sha256:{source['sha256']}", source["file"], folder(), downloader=download)
-    except OSError as error:  # those of requests too
+        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+        pooch.retrieve(url, f"sha256:{copy.sha256}", copy.file, folder(), downloader=downloader)
+    except OSError as error:  # the errors of requests are among these
         message = f"cannot fetch the schema; `stepgraph schemas add FILE` takes a copy from elsewhere: {error}"
         raise StepgraphError(message, file=url) from None
     except ValueError:
@@ -71,5 +89,5 @@ def fetch(name: str) -> None:
 
 
 @cache
-def _loaded(path: Path, _modified: int) -> Dictionary:
+def _load_once(path: Path, _stamp: FileStamp | None) -> Dictionary:
     return loading.load(path)
