@@ -1,18 +1,20 @@
 """Every WHERE rule as checks on instances, whether an entity, a defined type or a global rule states it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache
 
 from stepgraph.express.declarations import AttributeKind, SelectDeclaration, UnderlyingType
 from stepgraph.express.nodes import datatypes
-from stepgraph.express.nodes.declarations import DefinedType as ParsedType
-from stepgraph.express.nodes.declarations import DomainRule, Entity, GlobalRule
+from stepgraph.express.nodes import declarations as parsed
 from stepgraph.express.trees import rewritten
+from stepgraph.express.typed.environment import Resolved, Scope
+from stepgraph.express.typed.hierarchy import Declared
 from stepgraph.express.typed.nodes import (
+    INDETERMINATE,
     SELF,
-    Apply,
     Attribute,
+    Block,
     Check,
     Choice,
     Const,
@@ -25,111 +27,125 @@ from stepgraph.express.typed.nodes import (
     apply,
     is_a,
 )
-from stepgraph.express.typed.resolver import Many, Resolved, Scope
+from stepgraph.express.typed.prohibitions import culprits_of, split_rule
 from stepgraph.express.typed.specification import Specification
-from stepgraph.express.types import AggregateType, DefinedType, EnumerationType, TypeReference
+from stepgraph.express.typed.static_types import AggregateOf
+from stepgraph.express.types import AggregateKind, AggregateType, DefinedType, EnumerationType, TypeReference
 
 
 class Checks:
+    """The checks of a schema. `of_entity`, `of_type` and `of_rule` give those of one declaration, by its name."""
+
     def __init__(self, specification: Specification) -> None:
         self._specification = specification
         self._hierarchy = specification.hierarchy
         self._dictionary = specification.dictionary
         self._resolver = specification.resolver
         self.of_entity = cache(self._of_entity)
-        self.of_type = cache(self._where)
-        self.of_rule = cache(self._of_rule)
-        self._has_rules = cache(self._leads_to_rules)
+        self.of_type = cache(self._of_where_clause)
+        self.of_rule = cache(self._of_global_rule)
+        self._has_rules = cache(self._find_whether_has_rules)
 
     def every(self) -> Iterator[Check]:
+        """The checks of all entities, and then those of all global rules."""
         for entity in self._specification.names("Entity"):
             yield from self.of_entity(entity)
         yield from self.global_checks()
 
     def global_checks(self) -> Iterator[Check]:
-        return (check for name in self._specification.names("GlobalRule") for check in self.of_rule(name))
+        """The checks of all global rules."""
+        for name in self._specification.names("GlobalRule"):
+            yield from self.of_rule(name)
 
     def _of_entity(self, entity: str) -> tuple[Check, ...]:
-        """Its own rules, and those of the types of the explicit attributes that it declares."""
-        checks = [*self._where(entity), *self._computed_bounds(entity)]
-        for each in self._hierarchy.declared(entity):
-            if each.kind is AttributeKind.EXPLICIT and self._has_rules(each.type):
-                value = Attribute(SELF, each.name, (Choice(each.member.entity, each.member),))
-                unless_unset = _unless(apply("NOT", apply("EXISTS", value)))
-                checks += (
-                    replace(unless_unset(check), entity=entity) for check in self._on_value(value, each.type, ())
-                )
+        """An entity's own rules, and those of the types of the explicit attributes that it declares."""
+        checks = [*self._of_where_clause(entity), *self._of_computed_bounds(entity)]
+        for attribute in self._hierarchy.declared(entity):
+            if attribute.kind is AttributeKind.EXPLICIT and self._has_rules(attribute.type):
+                value = _value_of(attribute)
+                is_unset = apply("NOT", apply("EXISTS", value))
+                for check in self._on_value(value, attribute.type, ()):
+                    checks.append(replace(_unless(is_unset, check), entity=entity))
         return tuple(checks)
 
-    def _where(self, name: str) -> tuple[Check, ...]:
-        declaration = self._specification.declaration(Entity, name) or self._specification.declaration(ParsedType, name)
+    def _of_where_clause(self, name: str) -> tuple[Check, ...]:
+        """The WHERE rules of an entity or a defined type, as checks on SELF."""
+        find = self._specification.declaration
+        declaration = find(parsed.Entity, name) or find(parsed.DefinedType, name)
+        if declaration is None:
+            return ()
         scope = self._specification.scope_of(name)
         return tuple(
-            Check(rule, name, self._resolver.expression(each.expression, scope), self._text(each))
-            for rule, each in _labelled(self._dictionary.spelling(name), declaration.where if declaration else ())
+            Check(rule_name, name, self._resolver.expression(rule.expression, scope), self._text_of(rule))
+            for rule_name, rule in _with_names(self._dictionary.spelling(name), declaration.where)
         )
 
-    def _computed_bounds(self, entity: str) -> Iterator[Check]:
-        """A dictionary has only the bounds that are numbers."""
-        declaration, scope = self._specification.declaration(Entity, entity), self._specification.scope_of(entity)
-        for each in declaration.explicit if declaration else ():
-            if isinstance(each.type, datatypes.AggregateType) and each.type.bounds:
-                name = each.name.renamed or each.name.name
-                lower, upper = (self._resolver.expression(bound, scope) for bound in each.type.bounds)
-                stated = self._hierarchy.find(entity, name)
-                if not stated or not isinstance(stated.type, AggregateType):
-                    continue
-                if stated.type.lower is not None and (stated.type.upper is not None or upper == Const(None)):
-                    continue
-                size = apply("SIZEOF", Attribute(SELF, name, (Choice(stated.member.entity, stated.member),)))
-                fits = apply("AND", apply("<=", lower, size), apply("<=", size, upper))
-                if each.type.kind == "ARRAY":
-                    fits = apply("=", size, apply("+", apply("-", upper, lower), Const(1)))
-                yield Check(
-                    f"{self._dictionary.spelling(entity)}.{name}",
-                    entity,
-                    fits,
-                    f"{name} has as many members as its bounds say",
-                )
+    def _of_computed_bounds(self, entity: str) -> Iterator[Check]:
+        """A check for each attribute with a bound that is an expression: a dictionary has only plain numbers."""
+        declaration = self._specification.declaration(parsed.Entity, entity)
+        if declaration is None:
+            return
+        scope = self._specification.scope_of(entity)
+        for attribute in declaration.explicit:
+            if not isinstance(attribute.type, datatypes.AggregateType) or not attribute.type.bounds:
+                continue
+            name = attribute.name.visible_name
+            lower, upper = (self._resolver.expression(bound, scope) for bound in attribute.type.bounds)
+            declared = self._hierarchy.find(entity, name)
+            if declared and _lacks_a_bound(declared.type, upper):
+                rule_name = f"{self._dictionary.spelling(entity)}.{name}"
+                fits = _has_size_within(_value_of(declared), attribute.type.kind, lower, upper)
+                yield Check(rule_name, entity, fits, f"{name} has as many members as its bounds say")
 
     def _on_value(
-        self, value: Expression, reference: TypeReference, above: tuple[TypeReference, ...]
+        self, value: Expression, reference: TypeReference, enclosing: tuple[TypeReference, ...]
     ) -> Iterator[Check]:
-        """The rules of a type and of the types inside it, as checks on a value. `above` are the types around it."""
+        """The rules of a type and of the types inside it, as checks on a value. `enclosing` are those around it."""
         if not self._has_rules(reference):
             return
         if isinstance(reference, AggregateType):
-            member = f"member{len(above)}"
-            for check in self._on_value(Var(member), reference.element, (*above, reference)):
-                failing = Query(member, value, apply("NOT", check.expression))
-                yield replace(check, expression=apply("=", apply("SIZEOF", failing), Const(0)))
-            return
-        if not isinstance(reference, DefinedType) or reference in above:
-            return
-        for check in self.of_type(reference.name):
+            yield from self._on_members(value, reference, enclosing)
+        elif isinstance(reference, DefinedType) and reference not in enclosing:
+            yield from self._on_defined_value(value, reference, enclosing)
+
+    def _on_members(
+        self, value: Expression, aggregate: AggregateType, enclosing: tuple[TypeReference, ...]
+    ) -> Iterator[Check]:
+        """The rules of an aggregate's element type, as checks that no member breaks them."""
+        member = Var(f"member{len(enclosing)}")
+        for check in self._on_value(member, aggregate.element, (*enclosing, aggregate)):
+            failing = Query(member.name, value, apply("NOT", check.expression))
+            yield replace(check, expression=apply("=", apply("SIZEOF", failing), Const(0)))
+
+    def _on_defined_value(
+        self, value: Expression, defined: DefinedType, enclosing: tuple[TypeReference, ...]
+    ) -> Iterator[Check]:
+        """The rules of a defined type with the value in place of SELF, and then those of its underlying type."""
+        for check in self.of_type(defined.name):
             yield replace(check, expression=rewritten(check.expression, lambda node: value if node is SELF else node))
-        underlying = self._dictionary.underlying(reference.name)
+        underlying = self._dictionary.underlying(defined.name)
         if isinstance(underlying, SelectDeclaration):
-            yield from self._on_select_value(value, underlying, (*above, reference))
+            yield from self._on_select_value(value, underlying, (*enclosing, defined))
         elif not isinstance(underlying, EnumerationType):
-            yield from self._on_value(value, underlying, (*above, reference))
+            yield from self._on_value(value, underlying, (*enclosing, defined))
 
     def _on_select_value(
-        self, value: Expression, select: SelectDeclaration, above: tuple[TypeReference, ...]
+        self, value: Expression, select: SelectDeclaration, enclosing: tuple[TypeReference, ...]
     ) -> Iterator[Check]:
         """The rules of each member of a select, as checks that apply if the value is of that member."""
         for name in select.members:
             member = self._dictionary.named_type(name)
             if not self._has_rules(member):
                 continue
-            exempt: Expression = apply("NOT", is_a(value, name))
+            is_exempt = apply("NOT", is_a(value, name))
             others = [other for other in select.members if other != name]
             if others and self._hierarchy.alternatives(name):
                 # A value need not meet the rules of an inner select if another member admits it.
-                exempt = apply("OR", exempt, is_a(value, *others))
-            yield from map(_unless(exempt), self._on_value(value, member, above))
+                is_exempt = apply("OR", is_exempt, is_a(value, *others))
+            for check in self._on_value(value, member, enclosing):
+                yield _unless(is_exempt, check)
 
-    def _leads_to_rules(self, reference: TypeReference) -> bool:
+    def _find_whether_has_rules(self, reference: TypeReference) -> bool:
         """Whether the type, or a defined type inside it, has a WHERE rule."""
         pending: list[UnderlyingType] = [reference]
         seen = set()
@@ -145,87 +161,67 @@ class Checks:
                 pending.append(self._dictionary.underlying(inner.name))
         return False
 
-    def _of_rule(self, name: str) -> tuple[Check, ...]:
-        declaration = self._specification.declaration(GlobalRule, name)
+    def _of_global_rule(self, name: str) -> tuple[Check, ...]:
+        """The checks of a global rule (ISO 10303-11, 9.6). Only one without statements is split into parts."""
+        declaration = self._specification.declaration(parsed.GlobalRule, name)
         assert declaration is not None, f"{name} is no global rule"
-        populations = {each: Resolved(Population(each), Many((each,))) for each in declaration.populations}
-        scope, body = self._specification.statements().body(
-            declaration.head, declaration.body, Scope(name + ".", populations)
-        )
-        checks: list[Check] = []
-        for rule, each in _labelled(
-            name if declaration.spelling.isupper() else declaration.spelling, declaration.where
-        ):
-            expression = self._resolver.expression(each.expression, scope)
-            text = self._text(each)
-            if not body:
-                checks += (Check(rule, entity, part, text, _culprits(part)) for entity, part in _parts(expression))
+        populations = {
+            entity: Resolved(Population(entity), AggregateOf((entity,))) for entity in declaration.populations
+        }
+        resolver = self._specification.new_routine_resolver()
+        scope, body = resolver.resolve_body(declaration.head, declaration.body, Scope(name + ".", populations))
+        spelling = name if declaration.spelling.isupper() else declaration.spelling
+        checks = []
+        for rule_name, rule in _with_names(spelling, declaration.where):
+            expression = self._resolver.expression(rule.expression, scope)
+            text = self._text_of(rule)
+            if body:
+                checks.append(self._after_statements(body, rule_name, expression, text))
                 continue
-            whole = self._specification.register(Routine(rule, (), (*body, Return(expression))))
-            blamed = _culprits(expression)
-            blamed = blamed and self._specification.register(Routine(rule + "!", (), (*body, Return(blamed))))
-            checks.append(Check(rule, None, whole, text, blamed))
+            for entity, part in split_rule(expression):
+                checks.append(Check(rule_name, entity, part, text, culprits_of(part)))
         return tuple(checks)
 
-    def _text(self, rule: DomainRule) -> str:
-        """The schema's name may be half of a rule's text."""
+    def _after_statements(self, body: Block, rule_name: str, expression: Expression, text: str) -> Check:
+        """A check on the whole file, which runs the statements of a global rule and then one of its clauses."""
+        verdict = self._specification.register(Routine(rule_name, (), (*body, Return(expression))))
+        culprits = culprits_of(expression)
+        if culprits:
+            routine_name = rule_name + "!"  # no schema can have this name
+            culprits = self._specification.register(Routine(routine_name, (), (*body, Return(culprits))))
+        return Check(rule_name, None, verdict, text, culprits)
+
+    def _text_of(self, rule: parsed.DomainRule) -> str:
+        """The text of a rule for a report, without the schema's name in its strings, which may be half of it."""
         return rule.text.replace(f"'{self._dictionary.schema.upper()}.", "'...")
 
 
-def _labelled(owner: str, rules: tuple[DomainRule, ...]) -> Iterator[tuple[str, DomainRule]]:
-    """A rule without a label goes by its place."""
-    return ((f"{owner}.{each.label or place}", each) for place, each in enumerate(rules, 1))
+def _with_names(owner: str, rules: tuple[parsed.DomainRule, ...]) -> Iterator[tuple[str, parsed.DomainRule]]:
+    """Each rule with its name, such as `tool.WR1`. One without a label is named by its position."""
+    for position, rule in enumerate(rules, 1):
+        yield f"{owner}.{rule.label or position}", rule
 
 
-def _unless(exempt: Expression) -> Callable[[Check], Check]:
-    return lambda check: replace(check, expression=apply("OR", exempt, check.expression))
+def _unless(is_exempt: Expression, check: Check) -> Check:
+    """A check that also passes where a condition holds."""
+    return replace(check, expression=apply("OR", is_exempt, check.expression))
 
 
-def _parts(expression: Expression) -> Iterator[tuple[str | None, Expression]]:
-    """A global rule that says "there is no instance such that" is a rule on each instance."""
-    if isinstance(expression, Apply) and expression.operator == "AND":
-        for each in expression.operands:
-            yield from _parts(each)
-        return
-    forbidden = _forbidden(expression)
-    found = [each for each in map(_as_condition, forbidden) if each]
-    if not found or len(found) < len(forbidden):
-        yield None, expression
-        return
-    for entity, conditions in found:
-        yield entity, apply("NOT", reduce(lambda one, other: apply("AND", one, other), conditions or [Const(True)]))
+def _value_of(attribute: Declared) -> Attribute:
+    """The value that SELF has for an explicit attribute."""
+    return Attribute(SELF, attribute.name, (Choice(attribute.member.entity, attribute.member),))
 
 
-def _forbidden(expression: Expression) -> list[Expression]:
-    """The aggregates that the expression wants to be empty, if that is all it says."""
-    match expression:
-        case Apply("=" | "<=", (count, Const(0))) | Apply("<", (count, Const(1))) | Apply("=", (Const(0), count)):
-            pass
-        case Apply("NOT", (Apply(">" | "<>", (count, Const(0))) | Apply(">=", (count, Const(1))),)):
-            pass
-        case _:
-            return []
-    terms = [count]
-    for each in terms:
-        terms += each.operands if isinstance(each, Apply) and each.operator == "+" else ()
-    counted = [each.operands[0] for each in terms if isinstance(each, Apply) and each.operator == "SIZEOF"]
-    return counted if 2 * len(counted) - 1 == len(terms) else []
+def _lacks_a_bound(reference: TypeReference, stated_upper: Expression) -> bool:
+    """Whether a dictionary's aggregate type is without a bound that the schema states. An upper `?` is no bound."""
+    if not isinstance(reference, AggregateType):
+        return False
+    return reference.lower is None or (reference.upper is None and stated_upper != INDETERMINATE)
 
 
-def _as_condition(aggregate: Expression) -> tuple[str, list[Expression]] | None:
-    if isinstance(aggregate, Population):
-        return aggregate.entity, []
-    if not isinstance(aggregate, Query) or not (inner := _as_condition(aggregate.source)):
-        return None
-    variable = Var(aggregate.variable)
-    condition = rewritten(
-        aggregate.condition, lambda node: SELF if isinstance(node, Var) and node == variable else node
-    )
-    return inner[0], [*inner[1], condition]
-
-
-def _culprits(expression: Expression) -> Expression | None:
-    match expression:
-        case Apply("<=" | "<", (Apply("SIZEOF", (counted,)), Const())):
-            return counted
-    return next(iter(_forbidden(expression)), None)
+def _has_size_within(aggregate: Expression, kind: AggregateKind, lower: Expression, upper: Expression) -> Expression:
+    """The condition that an aggregate fits its bounds. Those of an ARRAY are its first and its last index."""
+    size = apply("SIZEOF", aggregate)
+    if kind is AggregateKind.ARRAY:
+        return apply("=", size, apply("+", apply("-", upper, lower), Const(1)))
+    return apply("AND", apply("<=", lower, size), apply("<=", size, upper))

@@ -10,7 +10,7 @@ from stepgraph.express.types import TypeReference
 
 
 class Logical(Enum):
-    """TRUE and FALSE are Python's own, and the indeterminate value `?` is None."""
+    """The third value of a LOGICAL. TRUE and FALSE are Python's own, and the indeterminate value `?` is None."""
 
     UNKNOWN = "UNKNOWN"
 
@@ -47,7 +47,7 @@ class Member:
 
 @dataclass(frozen=True, slots=True, match_args=False)
 class Choice:
-    """What a name means for the instances of an entity."""
+    """The attribute that a name means for the instances of one entity."""
 
     entity: str
     member: Member
@@ -57,22 +57,28 @@ class Choice:
 
 @dataclass(frozen=True, slots=True)
 class Const:
+    """A constant. None is the indeterminate value `?`."""
+
     value: int | float | str | Logical | None
 
 
 @dataclass(frozen=True, slots=True)
 class Var:
+    """A variable, a parameter or SELF. No two in scope at once have the same name."""
+
     name: str
 
 
 @dataclass(frozen=True, slots=True)
 class Population:
+    """The set of all instances of an entity."""
+
     entity: str
 
 
 @dataclass(frozen=True, slots=True)
 class Attribute:
-    """The first choice that fits the instance counts. With none, the value is `?`."""
+    """`operand.name`: the attribute of the first choice whose entity the operand has, or `?` if it has none."""
 
     operand: Expression
     name: str
@@ -97,7 +103,7 @@ class Apply:
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """A function, or a constant of the schema."""
+    """The call of a routine, by the name that `Specification.routine` takes."""
 
     routine: str
     arguments: tuple[Expression, ...]
@@ -105,6 +111,8 @@ class Call:
 
 @dataclass(frozen=True, slots=True)
 class Construct:
+    """An entity constructor, with one argument for each of the attributes in `members`."""
+
     entity: str
     members: tuple[Member, ...]
     arguments: tuple[Expression, ...]
@@ -112,6 +120,8 @@ class Construct:
 
 @dataclass(frozen=True, slots=True)
 class Query:
+    """The members of the source for which the condition is TRUE."""
+
     variable: str
     source: Expression
     condition: Expression
@@ -127,7 +137,7 @@ class Aggregation:
 
 @dataclass(frozen=True, slots=True)
 class Coerce:
-    """An aggregate becomes one of the kind that its variable, parameter or attribute declares."""
+    """An aggregate as the kind that its variable, parameter or attribute declares. An ARRAY also gets bounds."""
 
     kind: str
     operand: Expression
@@ -137,7 +147,7 @@ class Coerce:
 
 @dataclass(frozen=True, slots=True)
 class Conditional:
-    """Like IF, it takes `otherwise` for FALSE, UNKNOWN and `?` alike."""
+    """`then` if the condition is TRUE. Like IF, it takes `otherwise` for FALSE, UNKNOWN and `?` alike."""
 
     condition: Expression
     then: Expression
@@ -155,7 +165,10 @@ class Gather:
 
 @dataclass(frozen=True, slots=True)
 class Last:
-    """The last instance of an entity on the way from the operand along one of its attributes, else the operand."""
+    """The end of a chain: the last instance of the link's entity that is reached by following the link's attribute.
+
+    It is the operand itself if no such instance follows.
+    """
 
     operand: Expression
     link: Choice
@@ -163,7 +176,7 @@ class Last:
 
 @dataclass(frozen=True, slots=True)
 class TypeCount:
-    """How many of the names TYPEOF gives for the operand. They are spelled as in a dictionary."""
+    """How many of some types are in the TYPEOF of the operand. Their names are spelled as in a dictionary."""
 
     operand: Expression
     names: frozenset[str]
@@ -205,7 +218,10 @@ Expression = (
 )
 
 SELF = Var("self")
-TRUE, FALSE, INDETERMINATE = Const(True), Const(False), Const(None)
+TRUE = Const(True)
+FALSE = Const(False)
+INDETERMINATE = Const(None)
+EMPTY_BAG = Aggregation("BAG", ())
 
 
 def apply(operator: str, *operands: Expression) -> Apply:
@@ -213,7 +229,15 @@ def apply(operator: str, *operands: Expression) -> Apply:
 
 
 def is_a(operand: Expression, *names: str) -> Expression:
+    """The test that the operand has at least one of the named types."""
     return apply(">", TypeCount(operand, frozenset(names)), Const(0))
+
+
+def conjuncts_of(condition: Expression) -> list[Expression]:
+    """The conditions that AND joins, at any depth. Any other condition is its own one conjunct."""
+    if isinstance(condition, Apply) and condition.operator == "AND":
+        return [conjunct for operand in condition.operands for conjunct in conjuncts_of(operand)]
+    return [condition]
 
 
 @dataclass(frozen=True, slots=True)
@@ -231,6 +255,8 @@ class If:
 
 @dataclass(frozen=True, slots=True)
 class Counter:
+    """`variable := start TO stop BY step`, in a REPEAT."""
+
     variable: str
     start: Expression
     stop: Expression
@@ -252,13 +278,14 @@ class Return:
 
 @dataclass(frozen=True, slots=True)
 class Jump:
+    """ESCAPE or SKIP."""
+
     keyword: str
-    """ESCAPE or SKIP"""
 
 
 @dataclass(frozen=True, slots=True)
 class Invoke:
-    """A procedure. `targets` has the place that each VAR parameter goes back to, and None for the others."""
+    """The call of a procedure. `targets` has the place that each VAR parameter goes back to, and None for others."""
 
     call: Call
     targets: tuple[Expression | None, ...]
@@ -282,12 +309,11 @@ class Check:
     """A rule, or one part of it. Only FALSE breaks it."""
 
     rule: str
+    """The name of the rule, such as `tool.WR1`."""
     entity: str | None
     """Each instance of this is SELF in turn. None if the check is on the file as a whole."""
     expression: Expression
     text: str
+    """The rule as a report quotes it."""
     culprits: Expression | None = None
     """The instances to blame, for a check on the whole file."""
-
-
-EMPTY_BAG = Aggregation("BAG", ())

@@ -2,24 +2,32 @@
 
 import re
 
-_ANY = "[\\s\\S]"
-_CLASSES = {"@": "A-Za-z", "^": "A-Z", "#": "0-9"}
-_RUNS = {"?": _ANY, "*": _ANY + "*", "&": _ANY + "*$", "$": "[^ ]*"}
+_PATTERN_ELEMENT = re.compile(r"(?P<negation>!?)(?P<escape>\\?)(?P<character>.)", re.DOTALL)
+_ASTERISKS = re.compile(r"(?<!\\)\*+")
+
+_ANY_CHARACTER = r"[\s\S]"
+_WILDCARDS = {"?": _ANY_CHARACTER, "*": _ANY_CHARACTER + "*", "&": _ANY_CHARACTER + "*$", "$": "[^ ]*"}
+_CHARACTER_CLASSES = {"@": "A-Za-z", "^": "A-Z", "#": "0-9"}
+_SPECIAL_IN_REGEX = "\\|.?*+(){}[]^-$"
 
 
 def regex_for(pattern: str) -> str:
-    r"""For the whole string, in the syntax that Python and SPARQL share.
+    r"""The regular expression that a whole string must match, in the syntax that Python and SPARQL share.
 
     >>> print(regex_for(r"!@#\?*"))
     [^A-Za-z][0-9]\?[\s\S]*
     """
-    pieces = []
-    for negation, escape, character in re.findall(r"(!?)(\\?)(.)", re.sub(r"(?<!\\)\*+", "*", pattern), re.DOTALL):
-        literal = "\\" + character if character in "\\|.?*+(){}[]^-$" else character
-        if not escape and character in _RUNS:
-            pieces.append(_RUNS[character])
-        elif not escape and character in _CLASSES:
-            pieces.append(f"[{'^' if negation else ''}{_CLASSES[character]}]")
-        else:
-            pieces.append(f"[^{literal}]" if negation else literal)
-    return "".join(pieces)
+    pattern = _ASTERISKS.sub("*", pattern)  # a run matches what one does, but backtracks far more
+    return "".join(map(_regex_for_element, _PATTERN_ELEMENT.finditer(pattern)))
+
+
+def _regex_for_element(element: re.Match[str]) -> str:
+    character = element["character"]
+    if not element["escape"]:
+        if character in _WILDCARDS:
+            return _WILDCARDS[character]
+        if character in _CHARACTER_CLASSES:
+            characters = _CHARACTER_CLASSES[character]
+            return f"[^{characters}]" if element["negation"] else f"[{characters}]"
+    literal = "\\" + character if character in _SPECIAL_IN_REGEX else character
+    return f"[^{literal}]" if element["negation"] else literal
