@@ -19,46 +19,51 @@ DATA;
 _TAIL = "ENDSEC;\nEND-ISO-10303-21;\n"
 
 
-def repeated(source: Path, times: int, target: Path) -> None:
-    """The records of a file, again and again with fresh ids."""
-    head, _, rest = source.read_text("latin-1").partition("DATA;")
-    pieces = re.split(r"(?<=#)(\d+)", rest.rpartition("ENDSEC;")[0])
+def write_repeated(source: Path, times: int, target: Path) -> None:
+    """Write a file that has the records of another so many times, each time with new numbers."""
+    head, _, after_head = source.read_text("latin-1").partition("DATA;")
+    records, _, _ = after_head.rpartition("ENDSEC;")
+    pieces = re.split(r"(?<=#)(\d+)", records)  # the odd pieces are the numbers
     numbers = list(map(int, pieces[1::2]))
+    highest = max(numbers)
     with target.open("w", encoding="latin-1") as stream:
         stream.write(head + "DATA;")
-        for offset in range(0, times * max(numbers), max(numbers)):
-            pieces[1::2] = [str(number + offset) for number in numbers]
+        for copy in range(times):
+            pieces[1::2] = [str(number + copy * highest) for number in numbers]
             stream.writelines(pieces)
         stream.write(_TAIL)
 
 
-def _blocks(count: int) -> range:
-    """Ten ids for each object, from #100 on."""
+def _first_numbers(count: int) -> range:
+    """The first record number, `n`, of each of so many objects. Each object may use ten numbers."""
     return range(100, 100 + 10 * count, 10)
 
 
 def projects(count: int) -> Iterator[str]:
     """A tree in which each project has four parts."""
     yield "#4=ORGANIZATION($,'Works',$);"
-    for position, n in enumerate(_blocks(count)):
+    numbers = _first_numbers(count)
+    for position, n in enumerate(numbers):
         yield f"#{n}=ORGANIZATIONAL_PROJECT('Project {n}',$,(#4));#{n + 1}=ID_ATTRIBUTE('P{n}',#{n});"
         if position:
-            whole = 100 + 10 * ((position - 1) // 4)
+            whole = numbers[(position - 1) // 4]
             yield f"#{n + 2}=ORGANIZATIONAL_PROJECT_RELATIONSHIP('decomposition',$,#{whole},#{n});"
 
 
 def translations(count: int) -> Iterator[str]:
+    """Products, each with an English name and its German translation."""
     yield "#4=LANGUAGE('eng',$);#5=LANGUAGE('ger',$);#6=CLASSIFICATION_ROLE('primary',$);"
     yield "#7=CLASSIFICATION_ROLE('translated',$);#8=ATTRIBUTE_VALUE_ROLE('alternate language',$);"
-    for n in _blocks(count):
+    for n in _first_numbers(count):
         yield f"#{n}=PRODUCT('P{n}','Part {n}',$,(#2));#{n + 1}=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#4,'name',#6,(#{n}));"
         yield f"#{n + 2}=MULTI_LANGUAGE_ATTRIBUTE_ASSIGNMENT('name',LABEL('Teil {n}'),#8,(#{n}));"
         yield f"#{n + 3}=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#5,'attribute_value',#7,(#{n + 2}));"
 
 
 def document_properties(count: int) -> Iterator[str]:
+    """Digital files, each with its format."""
     yield "#4=DOCUMENT_TYPE('');#5=REPRESENTATION_CONTEXT('','document parameters');"
-    for n in _blocks(count):
+    for n in _first_numbers(count):
         yield f"#{n}=DOCUMENT_FILE('{n}.dxf','',$,#4,'',$);#{n + 1}=DOCUMENT_REPRESENTATION_TYPE('digital',#{n});"
         yield f"#{n + 2}=PROPERTY_DEFINITION('document property',$,#{n});"
         yield f"#{n + 3}=DESCRIPTIVE_REPRESENTATION_ITEM('data format','DXF');"
@@ -67,18 +72,19 @@ def document_properties(count: int) -> Iterator[str]:
 
 
 def annotations(count: int) -> Iterator[str]:
-    """All in one model, each on a shape element of its own."""
+    """Callouts that are all in one model, each on a shape element of its own."""
     yield "#4=PRODUCT('P','Part',$,(#2));#5=PRODUCT_DEFINITION_FORMATION('A',$,#4);#6=PRODUCT_DEFINITION('',$,#5,#3);"
     yield "#7=PRODUCT_DEFINITION_SHAPE('',$,#6);#8=REPRESENTATION_CONTEXT('','');#9=CARTESIAN_POINT('',(0.,0.));"
     yield "#10=POLYLINE('',(#9,#9));#11=PRESENTATION_STYLE_ASSIGNMENT((NULL_STYLE(.NULL.)));"
-    yield "#12=DRAUGHTING_MODEL('all',(" + ",".join(f"#{n + 1}" for n in _blocks(count)) + "),#8);"
-    for n in _blocks(count):
+    yield "#12=DRAUGHTING_MODEL('all',(" + ",".join(f"#{n + 1}" for n in _first_numbers(count)) + "),#8);"
+    for n in _first_numbers(count):
         yield f"#{n}=ANNOTATION_CURVE_OCCURRENCE('',(#11),#10);#{n + 1}=DRAUGHTING_CALLOUT('Note {n}',(#{n}));"
         yield f"#{n + 2}=SHAPE_ASPECT('Face {n}',$,#7,.T.);"
         yield f"#{n + 3}=DRAUGHTING_MODEL_ITEM_ASSOCIATION('',$,#{n + 2},#12,#{n + 1});"
 
 
 def long_list(count: int) -> Iterator[str]:
+    """One point with so many coordinates."""
     yield "#4=CARTESIAN_POINT('',(0.5"
     yield from (f",{number}.5" for number in range(1, count))
     yield "));"
@@ -87,14 +93,14 @@ def long_list(count: int) -> Iterator[str]:
 ARM_CONTENT = (projects, translations, document_properties, annotations)
 
 
-def generated(records: Callable[[int], Iterator[str]], count: int, target: Path) -> None:
-    """Piece by piece: a child process inherits the peak memory of the benchmark itself."""
+def write_generated(records: Callable[[int], Iterator[str]], count: int, target: Path) -> None:
+    """Write an AP242 file. It is streamed, since a child process inherits the peak memory of the benchmark itself."""
     with target.open("w") as stream:
         stream.writelines(chain([_HEAD], (line + "\n" for line in records(count)), [_TAIL]))
 
 
-def walls(count: int, path: Path) -> None:
-    """An IFC4 file, in which each wall has a placement and an extruded body."""
+def write_walls(count: int, target: Path) -> None:
+    """Write an IFC4 file, in which each wall has a placement and an extruded body."""
     records = [
         "#1=IFCCARTESIANPOINT((0.,0.,0.));#2=IFCAXIS2PLACEMENT3D(#1,$,$);#3=IFCDIRECTION((0.,0.,1.));",
         "#4=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-5,#2,$);",
@@ -108,4 +114,5 @@ def walls(count: int, path: Path) -> None:
             f"#{n}6=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}5));#{n}7=IFCWALL('{n:022}',$,'Wall',$,$,#{n}2,#{n}6,$,$);",
         ]
     header = "FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('IFC4'));"
-    path.write_text("\n".join(["ISO-10303-21;HEADER;", header, "ENDSEC;DATA;", *records, "ENDSEC;END-ISO-10303-21;"]))
+    lines = ["ISO-10303-21;HEADER;", header, "ENDSEC;DATA;", *records, "ENDSEC;END-ISO-10303-21;"]
+    target.write_text("\n".join(lines))

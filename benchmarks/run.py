@@ -5,12 +5,13 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterable
 from functools import cached_property, partial
 from pathlib import Path
 
 import inputs
 import serving
-from measure import Command, cost_of, heading, median_of, python, row, stepgraph
+from measure import Command, cost_of, median_costs, print_heading, print_row, python, stepgraph
 
 STEPUTILS = "from steputils import p21; p21.readfile(sys.argv[1])"
 OPEN_CASCADE = """
@@ -22,48 +23,61 @@ from ifcopenshell import validate
 validate.validate(sys.argv[1], validate.json_logger(), express_rules=True)
 """
 
+COPIES_IN_LARGE_FILE = 45
+
 
 class Benchmark:
+    """The parts of the benchmark. Each writes its inputs into `folder`, and prints a table."""
+
     def __init__(self, shared: Path, folder: Path) -> None:
         self.shared = shared
         self.corpus = shared / "corpus"
+        self.nist = self.corpus / "nist-ctc01-242e1.stp"
         self.folder = folder
 
     @cached_property
     def large(self) -> Path:
-        return self._repeated(45)
+        return self._repeated(COPIES_IN_LARGE_FILE)
 
     def peers(self) -> None:
+        """stepgraph against other readers, on the large file."""
         peers = {"steputils, parse": STEPUTILS, "Open CASCADE, parse": OPEN_CASCADE}
-        commands = {name: python(program, self.large) for name, program in peers.items()} | self._ours(self.large)
-        costs = median_of(3, commands)
-        heading("On the large file", "Seconds", "Peak MB", "Times as fast as steputils")
+        peer_commands = {name: python(program, self.large) for name, program in peers.items()}
+        costs = median_costs(3, peer_commands | self._our_commands(self.large))
+        print_heading("On the large file", "Seconds", "Peak MB", "Times as fast as steputils")
         for name, cost in costs.items():
             speed = costs["steputils, parse"].seconds / cost.seconds
-            row(name, f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}", f"{speed:.1f}")
+            print_row(name, f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}", f"{speed:.1f}")
 
     def size(self) -> None:
-        once, tenfold = self._ours(self.large), self._ours(self._repeated(450))
-        heading("On ten times the large file", "Seconds", "Peak MB", "Times as long")
+        """How time and memory grow with the size of a file."""
+        on_large = self._our_commands(self.large)
+        on_tenfold = self._our_commands(self._repeated(10 * COPIES_IN_LARGE_FILE))
+        print_heading("On ten times the large file", "Seconds", "Peak MB", "Times as long")
         for name in ("ARM export", "validate", "MIM export, Turtle"):
-            small, large = median_of(1, {"once": once[name], "tenfold": tenfold[name]}).values()
-            row(name, f"{large.seconds:.1f}", f"{large.megabytes:.0f}", f"{large.seconds / small.seconds:.1f}")
+            large, tenfold = cost_of(on_large[name]), cost_of(on_tenfold[name])
+            growth = tenfold.seconds / large.seconds
+            print_row(name, f"{tenfold.seconds:.1f}", f"{tenfold.megabytes:.0f}", f"{growth:.1f}")
 
     def content(self) -> None:
-        heading("ARM content", "Command", "Seconds for 2,000", "For 20,000", "Times as long")
+        """How time grows with the number of ARM objects."""
+        print_heading("ARM content", "Command", "Seconds for 2,000", "For 20,000", "Times as long")
+        small_file, large_file = self.folder / "2000.stp", self.folder / "20000.stp"
         for records in inputs.ARM_CONTENT:
-            paths = [self.folder / f"{count}.stp" for count in (2000, 20_000)]
-            for path in paths:
-                inputs.generated(records, int(path.stem), path)
+            inputs.write_generated(records, 2000, small_file)
+            inputs.write_generated(records, 20_000, large_file)
+            content = records.__name__.replace("_", " ")
             for command in ("export", "validate"):
-                few, many = (cost_of(stepgraph(command, path)).seconds for path in paths)
-                row(records.__name__.replace("_", " "), command, f"{few:.1f}", f"{many:.1f}", f"{many / few:.1f}")
+                small = cost_of(stepgraph(command, small_file)).seconds
+                large = cost_of(stepgraph(command, large_file)).seconds
+                print_row(content, command, f"{small:.1f}", f"{large:.1f}", f"{large / small:.1f}")
 
     def others(self) -> None:
-        nist, numbers, store = self.corpus / "nist-ctc01-242e1.stp", self.folder / "list.stp", self.folder / "store"
-        inputs.generated(inputs.long_list, 1_000_000, numbers)
+        """A very long list, a real file, inference, and a store."""
+        nist, numbers, store = self.nist, self.folder / "list.stp", self.folder / "store"
+        inputs.write_generated(inputs.long_list, 1_000_000, numbers)
         files = sorted(self.corpus.glob("*.stp"))
-        corpus = f"{len(files)} files of the corpus, {sum(path.stat().st_size for path in files) / 1e6:.0f} MB"
+        corpus = f"{len(files)} files of the corpus, {_megabytes(files):.0f} MB"
         commands = {
             "MIM export of a list of a million numbers": stepgraph("export", numbers, "--level", "mim"),
             "`export` of NIST's CTC 01": stepgraph("export", nist),
@@ -74,49 +88,59 @@ class Benchmark:
             "The same into a new store, with `--jobs 2`": stepgraph("load", *files, "--store", f"{store}2", "-j", "2"),
             "`query summary` on that store": stepgraph("query", "summary", "--store", store),
         }
-        heading("Work", "Seconds", "Peak MB")
-        for name, cost in median_of(1, commands).items():
-            row(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
-        print(f"\nThat store takes {sum(path.stat().st_size for path in store.iterdir()) / 1e6:.0f} MB.")
+        _print_costs("Work", commands)
+        print(f"\nThat store takes {_megabytes(store.iterdir()):.0f} MB.")
         shutil.rmtree(store)
 
     def rules(self) -> None:
+        """Checking every rule of a schema. The commands share a cache, which starts empty."""
         os.environ.update(STEPGRAPH_SCHEMAS=str(self.shared / "schemas"), STEPGRAPH_CACHE=str(self.folder / "cache"))
-        nist, ifc, ifc4 = (
-            self.corpus / "nist-ctc01-242e1.stp",
-            self.folder / "walls.ifc",
-            self.shared / "schemas/ifc4.exp",
-        )
-        inputs.walls(5000, ifc)
-        mim = partial(stepgraph, "validate", "--level", "mim")
+        walls, ifc4_schema = self.folder / "walls.ifc", self.shared / "schemas/ifc4.exp"
+        inputs.write_walls(5000, walls)
+        validate = partial(stepgraph, "validate", "--level", "mim")
         commands = {
             "`shapes --schema ap242e4`, cold cache": stepgraph("shapes", "--schema", "ap242e4"),
-            "NIST's CTC 01, cold cache": mim(nist),
-            "NIST's CTC 01": mim(nist),
-            "A fifth of the large file, cold cache": mim(self._repeated(9)),
-            "The large file": mim(self.large),
+            "NIST's CTC 01, cold cache": validate(self.nist),
+            "NIST's CTC 01": validate(self.nist),
+            "A fifth of the large file, cold cache": validate(self._repeated(COPIES_IN_LARGE_FILE // 5)),
+            "The large file": validate(self.large),
             "The large file, steputils' parse": python(STEPUTILS, self.large),
-            "An IFC4 file of 5,000 walls, cold cache": mim(ifc, "--schema", ifc4),
-            "The same, `ifcopenshell.validate` with its rules": python(IFCOPENSHELL, ifc),
+            "An IFC4 file of 5,000 walls, cold cache": validate(walls, "--schema", ifc4_schema),
+            "The same, `ifcopenshell.validate` with its rules": python(IFCOPENSHELL, walls),
         }
-        heading("Every rule", "Seconds", "Peak MB")
-        for name, cost in median_of(1, commands).items():
-            row(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
+        _print_costs("Every rule", commands)
 
     def web(self) -> None:
-        serving.measure(self.corpus / "nist-ctc01-242e1.stp", self.large)
+        """The endpoint and the explorer under load."""
+        serving.measure_load(self.nist)
+        serving.measure_first_page(self.large)
 
     def _repeated(self, times: int) -> Path:
-        inputs.repeated(self.corpus / "as1-oc-214.stp", times, path := self.folder / f"repeated-{times}.stp")
+        path = self.folder / f"repeated-{times}.stp"
+        inputs.write_repeated(self.corpus / "as1-oc-214.stp", times, path)
         return path
 
-    def _ours(self, path: Path) -> dict[str, Command]:
-        commands = {"ARM export": stepgraph("export", path, "-o", self.folder / "out.ttl")}
-        commands["validate"] = stepgraph("validate", path)
+    def _our_commands(self, path: Path) -> dict[str, Command]:
+        commands = {
+            "ARM export": stepgraph("export", path, "-o", self.folder / "out.ttl"),
+            "validate": stepgraph("validate", path),
+        }
         for name, suffix in (("Turtle", "ttl"), ("JSON-LD", "jsonld"), ("N-Triples", "nt")):
             output = self.folder / f"out.{suffix}"
             commands[f"MIM export, {name}"] = stepgraph("export", path, "--level", "mim", "-o", output)
         return commands
+
+
+def _print_costs(title: str, commands: dict[str, Command]) -> None:
+    """Run each command once, in their order, and print a table of the costs."""
+    print_heading(title, "Seconds", "Peak MB")
+    for name, command in commands.items():
+        cost = cost_of(command)
+        print_row(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}")
+
+
+def _megabytes(paths: Iterable[Path]) -> float:
+    return sum(path.stat().st_size for path in paths) / 1e6
 
 
 PARTS = ("peers", "size", "content", "others", "rules", "web")

@@ -6,16 +6,18 @@ import statistics
 import subprocess
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 from urllib.parse import urlencode
 
-from measure import heading, row, stepgraph
+from measure import print_heading, print_row, stepgraph
 
-CLIENTS, SECONDS = 8, 15
+CLIENTS = 8
+SECONDS = 15
 REQUESTS = {
     "`/sparql`, the products": "/sparql?" + urlencode({"query": "SELECT * { ?product a arm:Product ; arm:id ?id }"}),
     "`/sparql`, a count of all triples": "/sparql?" + urlencode({"query": "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"}),
@@ -23,41 +25,60 @@ REQUESTS = {
     "Annotations": "/annotations",
     "A search": "/search?q=datum",
 }
+_HOST = "127.0.0.1"
+_ADDRESS = re.compile(re.escape(_HOST) + r":(?P<port>\d+)")
 
 
-def measure(nist: Path, large: Path) -> None:
-    with _served(nist) as port, ThreadPoolExecutor(CLIENTS) as clients:
-        results = list(clients.map(_client, [port] * CLIENTS, range(CLIENTS)))
-    heading(f"{CLIENTS} clients for {SECONDS} s", "Requests", "Median ms", "95% ms")
+def measure_load(path: Path) -> None:
+    """Print how long each request takes while all clients are at work."""
+    with _serve(path) as port, ThreadPoolExecutor(CLIENTS) as threads:
+        timings_by_client = list(threads.map(partial(_run_client, port), range(CLIENTS)))
+    print_heading(f"{CLIENTS} clients for {SECONDS} s", "Requests", "Median ms", "95% ms")
     for name in REQUESTS:
-        times = [1000 * each for own in results for each in own[name]]
-        row(name, str(len(times)), f"{statistics.median(times):.0f}", f"{statistics.quantiles(times, n=20)[-1]:.0f}")
+        milliseconds = [1000 * seconds for timings in timings_by_client for seconds in timings[name]]
+        median = statistics.median(milliseconds)
+        percentile_95 = statistics.quantiles(milliseconds, n=20)[-1]
+        print_row(name, str(len(milliseconds)), f"{median:.0f}", f"{percentile_95:.0f}")
+
+
+def measure_first_page(path: Path) -> None:
+    """Print the time from the start of the server to its first page."""
     start = time.perf_counter()
-    with _served(large) as port, closing(http.client.HTTPConnection("127.0.0.1", port)) as connection:
+    with _serve(path) as port, closing(http.client.HTTPConnection(_HOST, port)) as connection:
         _get(connection, "/")
-        print(
-            f"\nNo request failed. With the large file, the first page came after {time.perf_counter() - start:.1f} s."
-        )
+        seconds = time.perf_counter() - start
+    print(f"\nNo request failed. With the large file, the first page came after {seconds:.1f} s.")
 
 
 @contextmanager
-def _served(path: Path) -> Iterator[int]:
+def _serve(path: Path) -> Iterator[int]:
+    """Run the server on a free port, and give that port."""
     with subprocess.Popen(stepgraph("serve", path, "--port", "0"), stderr=subprocess.PIPE, text=True) as server:
         try:
-            yield next(int(found[1]) for line in server.stderr or () if (found := re.search(r"127.0.0.1:(\d+)", line)))
+            yield _announced_port(server.stderr or ())
         finally:
             server.terminate()
 
 
-def _client(port: int, first: int) -> dict[str, list[float]]:
-    times, end = defaultdict(list), time.perf_counter() + SECONDS
-    with closing(http.client.HTTPConnection("127.0.0.1", port)) as connection:
-        for name, path in islice(cycle(REQUESTS.items()), first, None):
-            if (start := time.perf_counter()) > end:
+def _announced_port(messages: Iterable[str]) -> int:
+    for message in messages:
+        if address := _ADDRESS.search(message):
+            return int(address["port"])
+    raise SystemExit("the server ended before it gave its address")
+
+
+def _run_client(port: int, first_request: int) -> dict[str, list[float]]:
+    """Send the requests in turn until the time is up, and return the seconds that each took, by its name."""
+    timings = defaultdict(list)
+    deadline = time.perf_counter() + SECONDS
+    with closing(http.client.HTTPConnection(_HOST, port)) as connection:
+        for name, path in islice(cycle(REQUESTS.items()), first_request, None):
+            start = time.perf_counter()
+            if start > deadline:
                 break
             _get(connection, path)
-            times[name].append(time.perf_counter() - start)
-    return times
+            timings[name].append(time.perf_counter() - start)
+    return timings
 
 
 def _get(connection: http.client.HTTPConnection, path: str) -> None:

@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import iso639
 import pycountry
@@ -11,24 +12,43 @@ import pyoxigraph as ox
 
 from stepgraph.arm import mapping
 from stepgraph.rdf import vocabulary
+from stepgraph.rdf.jsonld import Context, TermDefinition
 from stepgraph.rdf.namespaces import ARM, DATA_PREFIXES, SG, local_name, prefixed
 from stepgraph.sparql import running
 
 _NOTICE = "# Written by `make tables`, from the code lists in the packages iso639-lang and pycountry."
+_LINE_WIDTH = 118
+_UNBREAKABLE_SPACE = "\0"
+
+
+class Language(NamedTuple):
+    """The codes of a language in ISO 639-2, and its code in ISO 639-1, which is empty if it has none."""
+
+    bibliographic: str
+    terminological: str
+    two_letters: str
 
 
 def _wrapped(items: Iterable[str], indent: int) -> str:
-    joined = " ".join(item.replace(" ", "\0") for item in items)
-    return textwrap.indent(textwrap.fill(joined, 118 - indent, break_on_hyphens=False), " " * indent).replace("\0", " ")
+    """The items on indented lines, which break only between two items."""
+    joined = " ".join(item.replace(" ", _UNBREAKABLE_SPACE) for item in items)
+    lines = textwrap.fill(joined, _LINE_WIDTH - indent, break_on_hyphens=False)
+    return textwrap.indent(lines, " " * indent).replace(_UNBREAKABLE_SPACE, " ")
 
 
-def _languages() -> list[iso639.Lang]:
-    return sorted((each for each in iso639.iter_langs() if each.pt2b), key=lambda each: each.pt2b)
+def _values_rows(pairs: Iterable[tuple[str, str]]) -> str:
+    """The rows of a VALUES block with two variables, in order."""
+    return _wrapped((f'("{first}" "{second}")' for first, second in sorted(pairs)), indent=6)
+
+
+def _languages() -> list[Language]:
+    return sorted(Language(entry.pt2b, entry.pt2t, entry.pt1) for entry in iso639.iter_langs() if entry.pt2b)
 
 
 def code_shapes() -> str:
-    languages = _wrapped((f'"{each.pt2b}"' for each in _languages()), 8)
-    countries = _wrapped(sorted(f'"{each.alpha_2}"' for each in pycountry.countries), 8)
+    """The shapes that list the codes of languages and of countries."""
+    languages = _wrapped((f'"{language.bibliographic}"' for language in _languages()), indent=8)
+    countries = _wrapped(sorted(f'"{country.alpha_2}"' for country in pycountry.countries), indent=8)
     return f"""\
 # The bibliographic codes of ISO 639-2 and the two-letter codes of ISO 3166-1.
 {_NOTICE}
@@ -49,7 +69,12 @@ sg:CountryCode a sh:NodeShape ;
 
 
 def language_tags() -> str:
-    pairs = sorted({(code, each.pt1) for each in _languages() if each.pt1 for code in (each.pt2b, each.pt2t)})
+    """The construction that gives each Language its tag."""
+    pairs = set()
+    for language in _languages():
+        if language.two_letters:
+            pairs.add((language.bibliographic, language.two_letters))
+            pairs.add((language.terminological, language.two_letters))
     return f"""\
 # sg:language_tag: BCP 47 takes a language's two-letter code where it has one (RFC 5646, 2.2.1).
 {_NOTICE}
@@ -61,7 +86,7 @@ WHERE {{
   OPTIONAL {{ ?language arm:country_code ?country FILTER(REGEX(?country, "^[A-Za-z]{{2}}$")) }}
   OPTIONAL {{
     VALUES (?code ?two_letters) {{
-{_wrapped((f'("{code}" "{short}")' for code, short in pairs), 6)}
+{_values_rows(pairs)}
     }}
   }}
   BIND(CONCAT(COALESCE(?two_letters, ?code), COALESCE(CONCAT("-", UCASE(?country)), "")) AS ?tag)
@@ -70,7 +95,8 @@ WHERE {{
 
 
 def languages_of_tags() -> str:
-    pairs = sorted((each.pt1, each.pt2b) for each in _languages() if each.pt1)
+    """The reverse query that makes a Language from a tag."""
+    pairs = [(language.two_letters, language.bibliographic) for language in _languages() if language.two_letters]
     return f"""\
 # The Language that the tag of a label stands for. ISO/TS 10303-1105 asks for the bibliographic code.
 {_NOTICE}
@@ -87,7 +113,7 @@ WHERE {{
   BIND(REPLACE(?tag, "-.*", "") AS ?primary)
   OPTIONAL {{
     VALUES (?primary ?three_letters) {{
-{_wrapped((f'("{short}" "{code}")' for short, code in pairs), 6)}
+{_values_rows(pairs)}
     }}
   }}
   BIND(COALESCE(?three_letters, ?primary) AS ?code)
@@ -108,15 +134,19 @@ SELECT ?property ?is_link ?is_item ?is_single {
 
 
 def context() -> str:
-    """A link is a plain IRI, and an attribute that can have several values is always an array."""
+    """The JSON-LD context. In it a link is a plain IRI, and an attribute that can have several values is an array."""
     store = ox.Store()
     store.extend(vocabulary.triples(vocabulary.ONTOLOGY))
-    terms: dict[str, object] = {"@version": 1.1, "@vocab": str(ARM), **DATA_PREFIXES}
-    terms |= {name: {"@id": f"rdfs:{name}", "@container": "@set"} for name in ("label", "comment")}
-    terms |= {"when": {"@id": "sg:when"}}
+    terms: Context = {"@version": 1.1, "@vocab": str(ARM), **DATA_PREFIXES}
+    for name in ("label", "comment"):
+        terms[name] = {"@id": f"rdfs:{name}", "@container": "@set"}
+    terms["when"] = {"@id": "sg:when"}
     for iri, is_link, is_item, is_single in running.select(store, _PROPERTIES):
-        definition = {"@type": "@vocab" if is_item.value == "true" else "@id"} if is_link else {}
-        definition |= {} if is_single.value == "true" else {"@container": "@set"}
+        definition: TermDefinition = {}
+        if is_link:
+            definition["@type"] = "@vocab" if is_item.value == "true" else "@id"
+        if is_single.value != "true":
+            definition["@container"] = "@set"
         if iri.value in SG:
             terms[local_name(iri.value)] = {"@id": prefixed(iri.value)} | definition
         elif iri.value in ARM and definition:
@@ -126,6 +156,7 @@ def context() -> str:
 
 
 def tables() -> dict[Path, str]:
+    """The text that each derived file should have."""
     return {
         vocabulary.SHAPES / "codes.ttl": code_shapes(),
         mapping.FOLDER / "multi-linguism" / "language_tag.rq": language_tags(),

@@ -1,4 +1,4 @@
-"""Parses the bundled queries, and writes their trees to where the package looks for them."""
+"""Parse the bundled queries, and write their trees to where the package looks for them: `make trees`."""
 
 from stepgraph.arm import links, mapping, questions, reverse
 from stepgraph.rdf import vocabulary
@@ -7,9 +7,13 @@ from stepgraph.sparql import saved_trees, shape_queries
 
 def bundled_queries() -> list[str]:
     """The text of each query whose tree a run may ask for."""
-    folders = (mapping.FOLDER.glob("*/*.rq"), mapping.LIFTING.glob("*.rq"), links.FOLDER.glob("*.rq"))
-    paths = [path for folder in folders for path in sorted(folder)]
-    paths += [*sorted(questions.FOLDER.glob("steps/*.rq")), *reverse.files_named("*.rq")]
+    paths = [
+        *sorted(mapping.FOLDER.glob("*/*.rq")),
+        *sorted(mapping.LIFTING.glob("*.rq")),
+        *sorted(links.FOLDER.glob("*.rq")),
+        *sorted(questions.FOLDER.glob("steps/*.rq")),
+        *reverse.files_named("*.rq"),
+    ]
     in_shapes = shape_queries.queries_in(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
     return [path.read_text("utf-8") for path in paths] + [query.text for query in in_shapes]
 

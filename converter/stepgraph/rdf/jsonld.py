@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from stepgraph.errors import UsageError
 from stepgraph.rdf.namespaces import RDF, XSD
@@ -12,8 +11,10 @@ from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Term, double_text
 from stepgraph.rdf.text import quoted
 from stepgraph.rdf.writer import Writer
 
-Context = dict[str, Any]
-"""A JSON-LD context, as JSON gives it."""
+TermDefinition = dict[str, str]
+"""An expanded term definition: any of `@id`, `@type` and `@container`."""
+Context = dict[str, TermDefinition | str | float]
+"""A JSON-LD context. A prefix and `@vocab` have an IRI for their value, and `@version` has a number."""
 
 _LARGEST_EXACT_INTEGER = 2**53
 
@@ -43,7 +44,8 @@ class JsonLdWriter(Writer):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
-        self._vocabulary: str | None = context.get("@vocab")
+        vocabulary = context.get("@vocab")
+        self._vocabulary = vocabulary if isinstance(vocabulary, str) else None
         self._prefixes = _prefixes_in(context)
         self._double_type = self._identifier(XSD.double)
         self._keys = self._keys_in(context)
