@@ -19,6 +19,7 @@ from stepgraph.express.declarations import CitedAttribute
 from stepgraph.express.typed.checks import Checks
 from stepgraph.express.typed.nodes import SELF, Check, Expression
 from stepgraph.express.typed.specification import Specification
+from stepgraph.findings import Finding
 from stepgraph.mim.instances import Instances
 
 MAX_FAILURES = 10
@@ -45,6 +46,8 @@ class Verdict:
     """The first breach of each rule by each instance."""
     unchecked: dict[str, str] = field(default_factory=dict)
     """The rules that had no outcome on some instance, each with the reason."""
+    findings_of_reading: list[Finding] = field(default_factory=list)
+    """What reading the records has met. A record that is read twice gives its findings twice."""
 
 
 def evaluate(specification: Specification, records: Instances, is_wanted: Callable[[str], bool]) -> Verdict:
@@ -63,7 +66,7 @@ class _FileChecker:
         self._population = Population(records, specification.hierarchy)
         self._machine = Machine(specification, self._population)
         self._failure_counts: Counter[str] = Counter()
-        self._verdict = Verdict()
+        self._verdict = Verdict(findings_of_reading=list(self._population.findings))
 
     def check_all(self) -> Verdict:
         entities = self._entities_in_file()
@@ -89,15 +92,15 @@ class _FileChecker:
         find_fault = rule.find_fault
         for instance in instances:
             if message := find_fault(instance):
-                self._let_reader_report(instance)
+                self._verdict.findings_of_reading += self._findings_of_reader(instance)
                 self._report(rule.name, instance, message)
 
-    def _let_reader_report(self, instance: Instance) -> None:
+    def _findings_of_reader(self, instance: Instance) -> list[Finding]:
         """The reader has findings of its own for some faulty records, which it makes when it builds their nodes."""
         assert instance.number is not None
         row = self._records.file.index.table.row(instance.number)
         assert row is not None
-        self._records.node(row)
+        return self._records.read(row).findings
 
     def _check_where_rules(self, entities: list[str]) -> None:
         """Check the WHERE rules of entities, of the types of their attributes, and of global rules."""

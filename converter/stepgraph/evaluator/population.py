@@ -9,6 +9,7 @@ from stepgraph import progress
 from stepgraph.evaluator.conversion import Conversion, Converter
 from stepgraph.evaluator.values import NO_USERS, Instance, InstanceType, Set
 from stepgraph.express.typed.hierarchy import Hierarchy
+from stepgraph.findings import Finding
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.layout import Layout, PartLayout
 from stepgraph.part21 import values as written
@@ -25,6 +26,8 @@ class Population:
         self._records = records
         self._hierarchy = hierarchy
         self._dictionary = hierarchy.dictionary
+        self.findings: list[Finding] = []
+        """What reading the records has met."""
         self.instances_of = cache(self._find_instances)
         self.set_of = cache(self._make_set)
         self.constructed_type = cache(self._make_constructed_type)
@@ -81,7 +84,10 @@ class Population:
         """Give the instance of a row its values, and enter it as a user of the instances that it refers to."""
         instance = self.instances[row]
         self.by_type[instance.type].append(instance)
-        parts = self._records.file.parts(row) or []
+        parsed, fault = self._records.file.parse(row)
+        if fault:
+            self.findings.append(self._records.file.finding(fault, row))
+        parts = parsed or []
         layout = self._records.layout(row)
         is_simple_and_complete = len(parts) == len(layout.parts) == 1 and len(parts[0].values) == len(conversions)
         values = parts[0].values if is_simple_and_complete else self._match_values(row, parts, layout)
@@ -108,7 +114,9 @@ class Population:
 
     def _lacks_last_values(self, row: int, part: PartLayout) -> bool:
         """Whether the reader takes a part with the wrong number of values for one that merely ends early."""
-        missing = self._records.node(row).properties.get(SG.missing_attribute, [])
+        node, findings = self._records.read(row)
+        self.findings += findings
+        missing = node.properties.get(SG.missing_attribute, [])
         return bool(part.slots) and part.slots[-1].predicate in missing
 
     def _enter_as_user(self, user: Instance, attribute: str) -> None:

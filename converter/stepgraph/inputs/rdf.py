@@ -42,7 +42,7 @@ class RdfSource(Source):
         store = ox.Store()
         store.extend(stated)
         if self._mim.has_attributes:
-            load(store, self._mim.facts(mapping.reach))
+            load(store, self._mim.hints(mapping.reach))
             stated_arm = lines.of(triple for triple in stated if not _is_mim(triple))
             yield MappedBatch(stated_arm + mapping.map(store), store)
         else:

@@ -12,18 +12,20 @@ from stepgraph.errors import FileError
 from stepgraph.findings import Finding
 from stepgraph.inputs.options import Level, ReadOptions
 from stepgraph.inputs.source import MappedBatch, Nodes, Place, Source
-from stepgraph.mim import header, schema
+from stepgraph.mim import header
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.iris import origin_number
+from stepgraph.mim.rendering import Renderer, unchanged
+from stepgraph.mim.schema import choose_schema
 from stepgraph.mim.slices import EVERYTHING, Slice
-from stepgraph.mim.stencils import Renderer
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf.grouping import in_fixed_order
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.namespaces import MIM, RDF
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
+from stepgraph.rdf.writer import Writer
 
 BATCH_SIZE = 2500
 """How many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
@@ -31,16 +33,32 @@ _THREADS = 2
 
 
 class StepSource(Source):
+    """An opened Part 21 file. It alone keeps the findings of reading: whatever reads a record returns them."""
+
+    instances: Instances
+
     def __init__(self, data: bytes, name: str, base: str, sha256: str, options: ReadOptions) -> None:
         super().__init__(name, base, options.modules)
         self._file = ExchangeFile(data, name, options.encoding)
-        self._instances = Instances(self._file, schema.choose(self._file, options.schema), base)
+        schema, schema_findings = choose_schema(self._file, options.schema)
+        self.instances = Instances(self._file, schema, base)
+        self.schema = schema.name
+        self.dictionary = schema.dictionary
+        self.has_named_attributes = self.dictionary is not None
         self.sha256 = sha256
         self._data = None if files.is_regular_file(name) else data
-        self.schema = self._instances.schema.name
-        self.instances = self._instances
-        self.dictionary = self._instances.schema.dictionary
-        self.has_named_attributes = self.dictionary is not None
+        """The bytes of an input that cannot be read again, such as a pipe."""
+        self._findings = [*self._file.check_outline(), *schema_findings, *self.instances.check_entities()]
+        self._broken_rules = {(finding.rule, finding.instance) for finding in self._findings}
+        """The rule and the record of each of the findings."""
+
+    def add_findings(self, findings: Iterable[Finding]) -> None:
+        """Keep findings about records. A record may be read many times, so only its first for each rule is kept."""
+        for finding in findings:
+            broken_rule = finding.rule, finding.instance
+            if broken_rule not in self._broken_rules:
+                self._broken_rules.add(broken_rule)
+                self._findings.append(finding)
 
     def content(self) -> bytes:
         """The unpacked bytes. A file is read again, because few commands need them."""
@@ -50,40 +68,47 @@ class StepSource(Source):
         return data
 
     def check_whole(self, parse: bool = False) -> None:
-        self._file.check_references()
+        self.add_findings(self._file.check_references())
         if parse:
-            deque(Renderer(self._instances, TurtleWriter({})), maxlen=0)
+            # Rendering is the fastest way through all records, since most go through stencils.
+            for block in Renderer(self.instances, TurtleWriter({})).render_all():
+                self.add_findings(block.findings)
 
     def context(self, level: Level) -> Context:
-        return {} if level is Level.ARM else context_of(self._instances)
+        return {} if level is Level.ARM else context_of(self.instances)
 
     def place_of(self, iri: str) -> Place | None:
         number = origin_number(self.base, iri)
-        row = None if number is None else self._file.index.table.row(number)
-        return None if number is None or row is None else Place(number, self._file.line(row))
+        if number is None:
+            return None
+        row = self._file.index.table.row(number)
+        return None if row is None else Place(number, self._file.line(row))
 
     def record_text(self, finding: Finding) -> str | None:
-        row = None if finding.instance is None else self._file.index.table.row(finding.instance)
+        if finding.instance is None:
+            return None
+        row = self._file.index.table.row(finding.instance)
         return None if row is None else self._file.record_text(row, finding.line)
 
     def _reading_findings(self) -> list[Finding]:
-        return self._file.findings
+        return list(self._findings)
 
     def _prefixes(self, level: Level) -> dict[str, str]:
-        namespace = self._instances.schema.namespace
+        namespace = self.instances.schema.namespace
         if namespace is MIM or level is Level.ARM:
             return super()._prefixes(level)
         return super()._prefixes(level) | {"own": str(namespace)}
 
     def _mapped_batches(self) -> Iterator[MappedBatch]:
-        mapping, is_arm = self.modules.mapping, self._instances.schema.is_arm
+        mapping, is_arm = self.modules.mapping, self.instances.schema.is_arm
 
         def map_batch(turtle: str) -> MappedBatch:
             store = ox.Store()
             store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
             return MappedBatch(mapping.lift(store) if is_arm else mapping.map(store), store)
 
-        file_slice = Slice(self._instances, EVERYTHING if is_arm else mapping.reach)
+        file_slice = Slice(self.instances, EVERYTHING if is_arm else mapping.reach)
+        self.add_findings(file_slice.findings)
         size = BATCH_SIZE if mapping.works_in_batches else sys.maxsize
         if len(file_slice) <= size:
             return map(map_batch, file_slice.batches(size))
@@ -91,16 +116,25 @@ class StepSource(Source):
         return _map_ahead(map_batch, file_slice.batches(size))
 
     def _file_nodes(self) -> list[Node]:
-        return [in_fixed_order(header.summary(self._instances, self.sha256))]
+        return [in_fixed_order(header.summary(self.instances, self.sha256))]
 
     def _mim_nodes(self, with_supertypes: bool) -> Nodes:
-        self._file.check_references()
-        yield from header.structure(self._instances)
-        view = self._with_supertypes if with_supertypes else None
-        yield lambda writer: progress.tracked(Renderer(self._instances, writer, view), len(self._instances), "writing")
+        def instance_texts(writer: Writer) -> Iterable[str]:
+            view = self._with_supertypes if with_supertypes else unchanged
+            texts = self._texts_of(Renderer(self.instances, writer, view))
+            return progress.tracked(texts, len(self.instances), "writing")
+
+        self.add_findings(self._file.check_references())
+        yield from header.structure(self.instances)
+        yield instance_texts
+
+    def _texts_of(self, renderer: Renderer) -> Iterator[str]:
+        for block in renderer.render_all():
+            self.add_findings(block.findings)
+            yield from block.texts
 
     def _with_supertypes(self, node: Node, row: int) -> Node:
-        return Node(node.subject, node.properties | {RDF.type: list(self._instances.layout(row).classes)})
+        return Node(node.subject, node.properties | {RDF.type: list(self.instances.layout(row).classes)})
 
 
 def _map_ahead(work: Callable[[str], MappedBatch], batches: Iterable[str]) -> Iterator[MappedBatch]:

@@ -1,4 +1,4 @@
-"""The facts of the schema for MIM triples that come as RDF: an export states only an instance's own classes."""
+"""MIM triples that come as RDF, and what their schema adds: an export has neither supertypes nor hints."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -7,7 +7,7 @@ import pyoxigraph as ox
 
 from stepgraph.express import catalog
 from stepgraph.express.dictionary import Dictionary
-from stepgraph.mim.facts import SchemaFacts
+from stepgraph.mim.hints import SchemaHints
 from stepgraph.mim.layout import Layout, layout_of
 from stepgraph.mim.schema import Schema
 from stepgraph.mim.slices import Reach
@@ -18,40 +18,63 @@ from stepgraph.rdf.terms import IRI, Node
 
 
 class MimGraph:
+    """The instances among some triples. They are read by the requested dictionary, or by the one that they name."""
+
     def __init__(self, triples: Iterable[ox.Quad], requested: Dictionary | None) -> None:
         self._nodes: dict[str, Node] = {}
         self.has_attributes = False
-        stated = None
+        """Whether any triple has an attribute of the MIM for its predicate."""
+        stated_schema = None
         for subject, predicate, value, _ in triples:
-            self.has_attributes |= predicate.value in MIM
+            is_attribute = predicate.value in MIM
+            self.has_attributes |= is_attribute
             if predicate.value == SG.schema and value.value in catalog.BUNDLED:
-                stated = value.value
-            is_mim = predicate.value in MIM or (predicate.value == RDF.type and value.value in MIM)
+                stated_schema = value.value
+            is_mim = is_attribute or (predicate.value == RDF.type and value.value in MIM)
             if is_mim and isinstance(subject, ox.NamedNode) and not isinstance(value, ox.BlankNode):
                 node = self._nodes.setdefault(subject.value, Node(IRI(subject.value)))
                 node.properties.setdefault(IRI(predicate.value), []).append(value_of(value))
-        self.dictionary = requested or (catalog.bundled(stated) if stated else None)
+        self.dictionary = requested or (catalog.bundled(stated_schema) if stated_schema else None)
 
     def supertypes(self) -> Iterator[Node]:
-        return (Node(IRI(iri)).add(RDF.type, *layout.classes) for iri, layout in self._layouts().items())
+        """Each instance with all its classes."""
+        for iri, layout in self._layouts_by_instance().items():
+            yield Node(IRI(iri)).add(RDF.type, *layout.classes)
 
-    def facts(self, reach: Reach) -> Iterator[Node]:
-        layouts = self._layouts()
-        facts = SchemaFacts(reach, is_guess=self.dictionary is None)
+    def hints(self, reach: Reach) -> Iterator[Node]:
+        """The hints about each instance, and then those about their classes."""
+        layouts = self._layouts_by_instance()
+        schema_hints = SchemaHints(reach, is_schema_guessed=self.dictionary is None)
         for iri, layout in layouts.items():
             node = self._nodes[iri]
-            links = ((key, each) for key, values in node.properties.items() for each in values if isinstance(each, IRI))
-            rejected = (each for key, each in links if each in layouts and facts.rejects(layout, key, layouts[each]))
-            yield facts.of_instance(node, layout).add(SG.schema_rejects, *rejected)
-        yield from facts.of_classes()
+            rejected = [
+                target
+                for attribute, target in _links_of(node)
+                if target in layouts and schema_hints.rejects(layout, attribute, layouts[target])
+            ]
+            yield schema_hints.of_instance(node, layout).add(SG.schema_rejects, *rejected)
+        yield from schema_hints.of_classes()
 
-    def _layouts(self) -> dict[str, Layout]:
+    def _layouts_by_instance(self) -> dict[str, Layout]:
+        """The layout of each node that has a class, by its IRI."""
         dictionary = self.dictionary or catalog.bundled(catalog.BUNDLED[0])
         schema = Schema(dictionary.name, dictionary)
 
         @cache
-        def layout(entities: tuple[str, ...]) -> Layout:
+        def layout_of_entities(entities: tuple[str, ...]) -> Layout:
             return layout_of(schema, Signature(entities, is_complex=False))
 
-        typed = {iri: node.properties[RDF.type] for iri, node in self._nodes.items() if RDF.type in node.properties}
-        return {iri: layout(tuple(local_name(str(each)) for each in types)) for iri, types in typed.items()}
+        layouts = {}
+        for iri, node in self._nodes.items():
+            if classes := node.properties.get(RDF.type):
+                entities = tuple(local_name(str(class_iri)) for class_iri in classes)
+                layouts[iri] = layout_of_entities(entities)
+        return layouts
+
+
+def _links_of(node: Node) -> Iterator[tuple[IRI, IRI]]:
+    """Each predicate of a node with each of its values that is an IRI."""
+    for predicate, values in node.properties.items():
+        for value in values:
+            if isinstance(value, IRI):
+                yield predicate, value

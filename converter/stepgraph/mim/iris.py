@@ -29,6 +29,11 @@ def instance_iri(base: str, number: int) -> IRI:
     return IRI(f"{base}{_INSTANCE}{number:d}")
 
 
+def instance_local_name(number: int) -> str:
+    """What follows the base in the IRI of an instance."""
+    return f"{_INSTANCE}{number:d}"
+
+
 def item_iri(base: str, number: int, item_number: int) -> IRI:
     """The IRI of the object that an assignment gives for one of its items.
 
@@ -46,6 +51,18 @@ def instance_number(base: str, iri: str) -> int | None:
     """
     match = _match_local_name(base, iri)
     return int(match["number"]) if match and not match["suffix"] else None
+
+
+def referenced_number(base: str, iri: str) -> int | None:
+    """The inverse of `instance_iri`, for an IRI that was made from a record's value.
+
+    Unlike `instance_number` it takes a number that is too long for any record, as a dangling reference may have.
+
+    >>> [referenced_number("urn:a:", iri) for iri in ("urn:a:i12345678901234567890", "urn:b:metre")]
+    [12345678901234567890, None]
+    """
+    digits = iri.removeprefix(base + _INSTANCE)
+    return int(digits) if digits.isdigit() else None
 
 
 def origin_number(base: str, iri: str) -> int | None:

@@ -1,8 +1,9 @@
 """What the values of a record mean. It is worked out once for all records with the same entity names."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from stepgraph.express.dictionary import Attribute, Dictionary
 from stepgraph.express.types import AggregateType, Domain, EntityType, SelectType
@@ -30,12 +31,12 @@ class Slot:
         return isinstance(self.domain, AggregateType) and self.domain.is_set
 
     def admits(self, target: "Layout") -> bool:
-        """Whether the schema lets the attribute refer to such an instance. It cannot object to one that it lacks."""
+        """Whether the schema lets the attribute refer to such an instance. One of an unknown entity is admitted."""
+        if not all(part.dictionary for part in target.parts):
+            return True
         domain = self.dictionary.domain(self.attribute.type)
         while isinstance(domain, AggregateType):
             domain = self.dictionary.domain(domain.element)
-        if not all(part.dictionary for part in target.parts):
-            return True
         if isinstance(domain, SelectType):
             return not target.entities.isdisjoint(domain.entities)
         return isinstance(domain, EntityType) and domain.name in target.entities
@@ -43,6 +44,8 @@ class Slot:
 
 @dataclass(frozen=True, slots=True)
 class PartLayout:
+    """The entity that one keyword of a record stands for, and the slots of its values."""
+
     entity: str
     dictionary: Dictionary | None
     """None for an entity that no dictionary has: its values are numbered."""
@@ -51,73 +54,105 @@ class PartLayout:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Layout:
+    """The parts and the classes of all records that have one signature."""
+
     parts: tuple[PartLayout, ...]
     slots: dict[IRI, Slot]
-    """Those of all parts, by predicate."""
+    """The slots of all parts, by predicate."""
     leaves: tuple[IRI, ...]
     """The classes that an export states; the others follow from the schema."""
     classes: tuple[IRI, ...]
+    """The leaves and their supertypes."""
     entities: frozenset[str]
+    """The names of the classes, and of the absent supertypes."""
     is_regular: bool
-    """Whether the leaves tell the parts, by the rules of ISO 10303-21, 12.2.5."""
+    """Whether the record's keywords follow from the leaves, by the rules of ISO 10303-21, 12.2.5."""
     absent: tuple[str, ...]
     """Supertypes that a complex record leaves out, attributes and all. They are not among its classes."""
 
     def attribute_names(self, leaf: str) -> set[str]:
-        own = (part for part in self.parts if part.entity == local_name(leaf))
-        return {name for part in own if part.dictionary for name in part.dictionary.attribute_names(part.entity)}
+        """The names of the attributes that one of the leaves has, with those that it inherits."""
+        names: set[str] = set()
+        for part in self.parts:
+            if part.dictionary and part.entity == local_name(leaf):
+                names.update(part.dictionary.attribute_names(part.entity))
+        return names
+
+
+class _Entity(NamedTuple):
+    """The entity that a keyword stands for, and the dictionary that declares it, if any does."""
+
+    name: str
+    dictionary: Dictionary | None
+
+    def lineage(self) -> Sequence[str]:
+        """Its supertypes, and then itself."""
+        return self.dictionary.lineage(self.name) if self.dictionary else (self.name,)
 
 
 def layout_of(schema: Schema, signature: Signature, sample: list[Part] | None = None) -> Layout:
-    found = _resolve(schema, signature, sample)
-    lineages = [dictionary.lineage(name) if dictionary else (name,) for name, dictionary in found]
-    entities = list(dict.fromkeys(name for lineage in lineages for name in lineage))
-    inherited = {name for lineage in lineages for name in lineage[:-1]}
-    leaves = sorted(set(entities) - inherited)
-    parts = tuple(
-        _part(schema, name, dictionary, (name,) if signature.is_complex else lineage, entities)
-        for (name, dictionary), lineage in zip(found, lineages, strict=True)
-    )
-    absent = _absent_parts(found) if signature.is_complex and sample else []
-    complete = len(leaves) > 1 and sorted(name for name, _ in found) == sorted(entities)
+    """The layout of the records with a signature. The values of one of them help to choose among dictionaries."""
+    listed = _entities_of(schema, signature, sample)
+    lineages = [entity.lineage() for entity in listed]
+    all_names = list(dict.fromkeys(name for lineage in lineages for name in lineage))
+    supertypes = {name for lineage in lineages for name in lineage[:-1]}
+    leaves = sorted(set(all_names) - supertypes)
+    parts = tuple(_part_layout(schema, entity, signature.is_complex, all_names) for entity in listed)
+    absent = _absent_supertypes(listed) if signature.is_complex and sample else []
+    lists_each_entity_once = sorted(entity.name for entity in listed) == sorted(all_names)
     namespace = schema.namespace
     return Layout(
-        parts,
-        {slot.predicate: slot for part in parts for slot in part.slots},
-        tuple(namespace[name] for name in leaves),
-        tuple(namespace[name] for name in entities if name not in absent),
-        frozenset(entities),
-        is_regular=complete or not signature.is_complex,
+        parts=parts,
+        slots={slot.predicate: slot for part in parts for slot in part.slots},
+        leaves=tuple(namespace[name] for name in leaves),
+        classes=tuple(namespace[name] for name in all_names if name not in absent),
+        entities=frozenset(all_names),
+        is_regular=not signature.is_complex or (len(leaves) > 1 and lists_each_entity_once),
         absent=tuple(absent),
     )
 
 
-def _absent_parts(found: list[tuple[str, Dictionary | None]]) -> list[str]:
-    listed = {name for name, _ in found}
-    above = ((each, dictionary) for name, dictionary in found if dictionary for each in dictionary.lineage(name))
-    return sorted({name for name, dictionary in above if name not in listed and dictionary.attributes([name], ())})
+def _entities_of(schema: Schema, signature: Signature, sample: list[Part] | None) -> list[_Entity]:
+    """The entity of each keyword, all from one dictionary if one has them all.
 
-
-def _resolve(schema: Schema, signature: Signature, sample: list[Part] | None) -> list[tuple[str, Dictionary | None]]:
-    """Each keyword's entity and dictionary. The file's own has the first say, even where the values do not fit."""
+    The file's own dictionary is taken even where the sample does not fit it.
+    """
     for dictionary in schema.dictionaries():
         names = fitting_names(dictionary, signature, sample)
         if not names and dictionary is schema.dictionary:
             names = fitting_names(dictionary, signature, None)
         if names:
-            return [(name, dictionary) for name in names]
-    return [_first_with(schema.dictionaries(), keyword) for keyword in signature.keywords]
+            return [_Entity(name, dictionary) for name in names]
+    return [_entity_of(schema, keyword) for keyword in signature.keywords]
 
 
-def _first_with(dictionaries: Iterable[Dictionary], keyword: str) -> tuple[str, Dictionary | None]:
-    return next(((names[0], each) for each in dictionaries if (names := full_names(each, keyword))), (keyword, None))
+def _entity_of(schema: Schema, keyword: str) -> _Entity:
+    """The entity of one keyword, from the first dictionary that has it."""
+    for dictionary in schema.dictionaries():
+        if names := full_names(dictionary, keyword):
+            return _Entity(names[0], dictionary)
+    return _Entity(keyword, None)
 
 
-def _part(
-    schema: Schema, name: str, dictionary: Dictionary | None, declarers: Iterable[str], entities: list[str]
-) -> PartLayout:
+def _part_layout(schema: Schema, entity: _Entity, is_complex: bool, all_names: list[str]) -> PartLayout:
+    """A part of a complex record has only its entity's own attributes; a simple record has the inherited too."""
+    name, dictionary = entity
     if dictionary is None:
         return PartLayout(name, None)
-    attributes = dictionary.attributes(declarers, entities)
-    slots = tuple(Slot(schema.namespace[each.qualified_name], each, dictionary) for each in attributes)
+    declarers = (name,) if is_complex else entity.lineage()
+    slots = tuple(
+        Slot(schema.namespace[attribute.qualified_name], attribute, dictionary)
+        for attribute in dictionary.attributes(declarers, all_names)
+    )
     return PartLayout(name, dictionary, slots)
+
+
+def _absent_supertypes(listed: list[_Entity]) -> list[str]:
+    """The supertypes that have attributes, and that a complex record does not list."""
+    listed_names = {entity.name for entity in listed}
+    absent = set()
+    for entity in listed:
+        for supertype in entity.lineage():
+            if entity.dictionary and supertype not in listed_names and entity.dictionary.attributes([supertype], ()):
+                absent.add(supertype)
+    return sorted(absent)

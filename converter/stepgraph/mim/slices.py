@@ -1,13 +1,15 @@
 """The part of a file that some queries can reach, as Turtle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from stepgraph import progress
-from stepgraph.mim.facts import SchemaFacts
+from stepgraph.findings import Finding
+from stepgraph.mim.hints import SchemaHints
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.stencils import Renderer
+from stepgraph.mim.iris import instance_iri
+from stepgraph.mim.rendering import Renderer
 from stepgraph.rdf.namespaces import DATA_PREFIXES, SG, local_name
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
@@ -18,7 +20,7 @@ class Root(NamedTuple):
 
     entity: str
     string: str = ""
-    """If the file has no such string, they are not wanted after all."""
+    """A string that the query requires. In a file that lacks it, no instance is wanted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,77 +44,110 @@ EVERYTHING = Reach(is_everything=True)
 
 
 class Slice:
+    """The instances of a file that are within a reach: its roots, and all that they lead to by its attributes."""
+
     def __init__(self, instances: Instances, reach: Reach) -> None:
         self._instances = instances
         self._reach = reach
-        self._facts = SchemaFacts(reach, instances.schema.is_guess)
+        self._hints = SchemaHints(reach, instances.schema.is_guess)
         self._writer = TurtleWriter({"": instances.base} | DATA_PREFIXES)
         self._texts: dict[int, str] = {}
-        self._leaders: dict[int, int] = {}
-        """A union-find forest over the rows that refer to one another."""
-        self._collect(self._root_rows())
+        """The Turtle of each instance, by its row."""
+        self._parents: dict[int, int] = {}
+        """A union-find forest: rows that links join are in one tree, whose top row is its own parent."""
+        self.findings = self._load(self._root_rows())
+        """What is wrong with the records of the slice."""
 
     def __len__(self) -> int:
         return len(self._texts)
 
     def batches(self, size: int) -> Iterator[str]:
         """Documents of about `size` instances. No link leads from one to another, so each can be mapped alone."""
-        components: dict[int, list[int]] = {}
-        for row in sorted(self._texts):
-            components.setdefault(self._leader(row), []).append(row)
-        opening = self._writer.opening() + "".join(map(self._writer.node, self._facts.of_classes()))
+        opening = self._writer.opening() + "".join(map(self._writer.node, self._hints.of_classes()))
         batch: list[int] = []
-        done = 0
-        for rows in components.values():
+        rows_done = 0
+        for rows in self._linked_groups():
             if len(batch) >= size:
-                progress.report("mapping", done := done + len(batch), len(self))
-                yield opening + "".join(map(self._texts.__getitem__, batch))
+                rows_done += len(batch)
+                progress.report("mapping", rows_done, len(self))
+                yield opening + self._text_of(batch)
                 batch = []
             batch += rows
-        yield opening + "".join(map(self._texts.__getitem__, batch))
+        yield opening + self._text_of(batch)
+
+    def _text_of(self, rows: list[int]) -> str:
+        return "".join(map(self._texts.__getitem__, rows))
+
+    def _linked_groups(self) -> Iterable[list[int]]:
+        """The rows, in the smallest groups that no link leaves."""
+        groups: dict[int, list[int]] = {}
+        for row in sorted(self._texts):
+            groups.setdefault(self._top_of(row), []).append(row)
+        return groups.values()
 
     def _root_rows(self) -> list[int]:
-        instances, dictionary = self._instances, self._instances.schema.dictionary
-        # A value of a defined type can stand in an instance of any entity.
-        names = (local_name(root.entity) for root in self._reach.roots)
-        if self._reach.is_everything or (dictionary and any(map(dictionary.has_type, names))):
+        instances = self._instances
+        if self._reach.is_everything or self._has_defined_type_as_root():
             return list(range(len(instances)))
-        present = {name for layout in instances.layouts for name in layout.classes}
-        roots = (root for root in self._reach.roots if root.entity in present)
-        entities = {root.entity for root in roots if instances.file.may_hold(root.string)}
-        return list(instances.rows_where(lambda layout: not entities.isdisjoint(layout.classes)))
+        present = {class_iri for layout in instances.layouts for class_iri in layout.classes}
+        wanted = {
+            root.entity for root in self._reach.roots if root.entity in present and instances.file.may_hold(root.string)
+        }
+        return list(instances.rows_where(lambda layout: not wanted.isdisjoint(layout.classes)))
 
-    def _collect(self, pending: list[int]) -> None:
-        instances, table, leaders = self._instances, self._instances.file.index.table, self._leaders
-        renderer = Renderer(instances, self._writer, self._view)
-        leaders.update(zip(pending, pending, strict=True))
+    def _has_defined_type_as_root(self) -> bool:
+        """Whether the values of some defined type are wanted. They can stand in an instance of any entity."""
+        dictionary = self._instances.schema.dictionary
+        if dictionary is None:
+            return False
+        return any(dictionary.has_type(local_name(root.entity)) for root in self._reach.roots)
+
+    def _load(self, root_rows: list[int]) -> list[Finding]:
+        """Write the Turtle of the roots and of all that they lead to, and return what is wrong with those records."""
+        instances, table, parents = self._instances, self._instances.file.index.table, self._parents
+        renderer = Renderer(instances, self._writer, self._within_reach)
+        findings: list[Finding] = []
+        parents.update(zip(root_rows, root_rows, strict=True))
+        pending = list(root_rows)
         while pending:
             row = pending.pop()
-            text, links = renderer.with_links(row)
-            layout, leader, dangling = instances.layout(row), self._leader(row), []
+            text, links, record_findings = renderer.render(row)
+            findings += record_findings
+            layout, top = instances.layout(row), self._top_of(row)
+            numbers_without_row = []
             for attribute, number in links:
-                if (target := table.row(number)) is None:
-                    dangling.append(number)
+                target = table.row(number)
+                if target is None:
+                    numbers_without_row.append(number)
                     continue
-                if target in leaders:
-                    leaders[self._leader(target)] = leader
+                if target in parents:
+                    parents[self._top_of(target)] = top
                 else:
-                    leaders[target] = leader
+                    parents[target] = top
                     pending.append(target)
-                if self._facts.rejects(layout, attribute, instances.layout(target)):
-                    subject, value = map(instances.values.instance, (table.numbers[row], number))
-                    text += self._writer.node(Node(subject).add(SG.schema_rejects, value))
-            if dangling:
-                instances.file.report_dangling(row, dangling)
+                if self._hints.rejects(layout, attribute, instances.layout(target)):
+                    text += self._rejection_text(table.numbers[row], number)
+            if numbers_without_row:
+                findings += instances.file.check_targets(row, numbers_without_row)
             self._texts[row] = text
+        return findings
 
-    def _view(self, whole: Node, row: int) -> Node:
-        named = {key: values for key, values in whole.properties.items() if key in self._reach}
-        return Node(whole.subject, named | self._facts.of_instance(whole, self._instances.layout(row)).properties)
+    def _rejection_text(self, number: int, target_number: int) -> str:
+        """The hint that an instance refers to another against its schema."""
+        base = self._instances.base
+        hint = Node(instance_iri(base, number)).add(SG.schema_rejects, instance_iri(base, target_number))
+        return self._writer.node(hint)
 
-    def _leader(self, row: int) -> int:
-        leaders = self._leaders
-        while (above := leaders[row]) != row:
-            leaders[row] = leaders[above]
-            row = leaders[row]
+    def _within_reach(self, node: Node, row: int) -> Node:
+        """The node with only the attributes that the reach names, and with its hints."""
+        attributes = {predicate: values for predicate, values in node.properties.items() if predicate in self._reach}
+        hints = self._hints.of_instance(node, self._instances.layout(row))
+        return Node(node.subject, attributes | hints.properties)
+
+    def _top_of(self, row: int) -> int:
+        """The top row of a row's tree. The path to it is halved on the way."""
+        parents = self._parents
+        while (parent := parents[row]) != row:
+            parents[row] = parents[parent]
+            row = parents[row]
         return row

@@ -8,157 +8,175 @@ at all unusual goes the ordinary way, so that the result is the same with stenci
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from operator import itemgetter
+from typing import NamedTuple
 
 from stepgraph.mim.instances import Instances
+from stepgraph.mim.iris import instance_local_name
 from stepgraph.rdf.terms import IRI, Node, Term
 from stepgraph.rdf.writer import Writer
 
-SIGHTINGS = 25
-"""A stencil costs as much to make as so many records cost without one."""
-_MAX_VALUES = 300
-_MAX_SPELLINGS = 12
+MAX_COMMAS = 300
+"""A record with so many commas is not worth a stencil."""
+_MAX_VALUES = 2 * MAX_COMMAS
+_CACHED_REALS = 1 << 16
 
-_MARK = "7391845"
-_MARKED = re.compile(_MARK + r"([0-9]{4})(?:\.5(?:e0)?)?")
+# The place of a value is its position among those of its record, from 0; the record's own number is the first.
+# A mark is a number: some digits that are unlikely to occur otherwise, and then the place in four digits.
+_MARK_DIGITS = "7391845"
+_FIRST_MARK = int(_MARK_DIGITS + "0000")
+_WRITTEN_MARK = re.compile(_MARK_DIGITS + r"(?P<place>[0-9]{4})(?:\.5(?:e0)?)?")
+"""A mark as a writer gives it. That of a real has a fraction."""
+
+_UNUSUAL_SYNTAX = ("/*", "\\", '"', "<", "@")
+"""What starts a comment, an escape, a binary, a resource and a value's name. `_TOKEN` knows none of them."""
 _TOKEN = re.compile(
-    r"(?P<space>\s+)|(?P<text>'[^']*')|#(?P<reference>[0-9]+)|(?P<real>[-+]?[0-9]+\.[0-9]*(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<integer>[-+]?[0-9]+)|\.\w+\.|\w+|.",
-    re.ASCII,
+    r"""(?P<space>\s+)
+      | (?P<string>'[^']*')
+      | (?P<reference>\#[0-9]+)
+      | (?P<real>[-+]?[0-9]+\.[0-9]*(?:[eE][-+]?[0-9]+)?)
+      | (?P<integer>[-+]?[0-9]+)
+      | (?P<fixed>\.\w+\.|\w+|.)""",
+    re.ASCII | re.VERBOSE,
 )
-# For each kind of value: what a stencil takes, and how it is marked.
-_VALUES = {
-    "text": (r"'([ !#-&(-\[\]-~]*+)'", "'{}'"),
-    "reference": (r"#0*([1-9][0-9]{0,17}+)", "#{}"),
-    "real": (r"([-+]?[0-9]{1,99}+\.[0-9]*+(?:[eE][-+]?0*[0-9]{1,2}+)?)", "{}.5"),
-    "integer": (r"(0|-?[1-9][0-9]{0,14}+)", "{}"),
+
+
+class _ValueKind(NamedTuple):
+    pattern: str
+    """The values that a stencil takes: those that no writer has to escape or respell, and finite reals."""
+    marked_form: str
+    """How a mark is written as a value of this kind."""
+
+
+_VALUE_KINDS = {
+    "string": _ValueKind(r"'([ !#-&(-\[\]-~]*+)'", "'{}'"),
+    "reference": _ValueKind(r"#0*([1-9][0-9]{0,17}+)", "#{}"),
+    "real": _ValueKind(r"([-+]?[0-9]{1,99}+\.[0-9]*+(?:[eE][-+]?0*[0-9]{1,2}+)?)", "{}.5"),
+    "integer": _ValueKind(r"(0|-?[1-9][0-9]{0,14}+)", "{}"),
 }
 
-Link = tuple[IRI, int]
-"""An attribute, and the number of an instance that it refers to."""
+View = Callable[[Node, int], Node]
+"""Reshapes the node of a row before it is written. It must treat all rows with one layout alike."""
+_Fill = Callable[[Sequence[str]], str | None]
 
 
 @dataclass(frozen=True, slots=True)
-class _Stencil:
+class Stencil:
+    """The way to RDF text for all records that are spelled alike."""
+
     match: Callable[[str], re.Match[str] | None]
-    fill: Callable[[tuple[str, ...]], str | None] = lambda values: None
-    """None for a record that has to go the ordinary way: one with a fault, or with a member twice in a SET."""
-    links: tuple[tuple[IRI, int], ...] = ()
+    """Matches such a record. The groups of the match are its values."""
+    fill: _Fill
+    """The text for those values, or None if the record has a fault or has a member twice in a SET."""
+    link_places: tuple[tuple[IRI, int], ...] = ()
+    """Each attribute that refers to an instance, with the place of that reference."""
 
 
-@dataclass(slots=True)
-class _Shelf:
-    """The stencils for records of one kind and one number of commas."""
+class _Spelling(NamedTuple):
+    """What a record has in common with all that differ from it only in their values."""
 
-    stencils: list[_Stencil] = field(default_factory=list)
-    misses: int = 0
+    pattern: str
+    marked_record: str
+    value_kinds: list[str]
+    """The key in `_VALUE_KINDS` of the value at each place."""
 
 
-class Renderer:
-    """Writes instances, each as `view` reshapes its node."""
+class StencilMaker:
+    """Makes the stencils for one file, one writer and one view."""
 
-    def __init__(self, instances: Instances, writer: Writer, view: Callable[[Node, int], Node] | None = None) -> None:
+    def __init__(self, instances: Instances, writer: Writer, view: View) -> None:
         self._instances = instances
         self._writer = writer
         self._view = view
-        self._table = instances.file.index.table
-        self._shelves: dict[tuple[int, int], _Shelf] = {}
-        self._real = lru_cache(maxsize=1 << 16)(lambda text: writer.double(float(text)))
+        self._write_real = lru_cache(maxsize=_CACHED_REALS)(lambda text: writer.double(float(text)))
 
-    def __iter__(self) -> Iterator[str]:
-        table, text = self._table, self._instances.file.text
-        latest = [_Stencil(lambda record: None)] * len(self._instances.layouts)
-        for row, (kind, start, length) in enumerate(zip(table.kinds, table.starts, table.lengths, strict=True)):
-            record = text[start : start + length].decode("latin-1")
-            stencil = latest[kind]
-            if not (match := stencil.match(record)) and (found := self._find(record, row)):
-                latest[kind] = stencil = found[0]
-                match = found[1]
-            yield (match and stencil.fill(match.groups())) or self._write(self._node(row), row)
+    def make(self, record: str, row: int) -> Stencil | None:
+        """The stencil for the records that are spelled like the one of this row, or None if it is too unusual."""
+        spelling = _spelling_of(record)
+        if spelling is None:
+            return None
+        instances = self._instances
+        match = re.compile(spelling.pattern, re.ASCII).fullmatch
+        marked_node = instances.trial_node(spelling.marked_record, _FIRST_MARK, instances.layout(row))
+        are_marks_ambiguous = _MARK_DIGITS in instances.base or _MARK_DIGITS in spelling.pattern
+        if marked_node is None or are_marks_ambiguous:
+            return Stencil(match, fill=lambda values: None)  # so that this spelling is not tried again
+        marked_node = self._view(marked_node, row)
+        link_places = tuple((attribute, mark - _FIRST_MARK) for attribute, mark in instances.links(marked_node))
+        return Stencil(match, self._make_fill(marked_node, spelling.value_kinds), link_places)
 
-    def with_links(self, row: int) -> tuple[str, list[Link]]:
-        start, end = self._table.span(row)
-        if found := self._find(self._instances.file.text[start:end].decode("latin-1"), row):
-            stencil, values = found[0], found[1].groups()
-            if text := stencil.fill(values):
-                return text, [(attribute, int(values[place])) for attribute, place in stencil.links]
-        node = self._node(row)
-        return self._write(node, row), self._instances.links(node)
+    def _make_fill(self, marked_node: Node, value_kinds: list[str]) -> _Fill:
+        marked_text = self._writer.named_node(marked_node, instance_local_name(_FIRST_MARK))
+        # The even pieces are fixed text. The odd ones are the places of the values that go between them.
+        pieces = _WRITTEN_MARK.split(marked_text)
+        written_places = list(map(int, pieces[1::2]))
+        real_places = [place for place in sorted(set(written_places)) if value_kinds[place] == "real"]
+        member_places = _places_of_set_members(marked_node)
+        written_values, member_values = _picker(written_places), _picker(member_places)
+        may_repeat_a_member = len(member_places) > 1
+        write_real = self._write_real
 
-    def _node(self, row: int) -> Node:
-        node = self._instances.node(row)
-        return self._view(node, row) if self._view else node
+        def fill(values: Sequence[str]) -> str | None:
+            if real_places:
+                values = list(values)
+                for place in real_places:
+                    values[place] = write_real(values[place])
+            if may_repeat_a_member and len(set(member_values(values))) < len(member_places):
+                return None
+            pieces[1::2] = written_values(values)
+            return "".join(pieces)
 
-    def _write(self, node: Node, row: int) -> str:
-        return self._writer.named_node(node, f"i{self._table.numbers[row]}")
+        return fill
 
-    def _find(self, record: str, row: int) -> tuple[_Stencil, re.Match[str]] | None:
-        key = self._table.kinds[row], record.count(",")
-        shelf = self._shelves.get(key) or self._shelves.setdefault(key, _Shelf())
-        for stencil in shelf.stencils:
-            if match := stencil.match(record):
-                return stencil, match
-        shelf.misses += 1
-        is_due = shelf.misses % SIGHTINGS == 0 and len(shelf.stencils) < _MAX_SPELLINGS and key[1] < _MAX_VALUES
-        if is_due and (made := self._make(record, row)) and all(made.match != each.match for each in shelf.stencils):
-            shelf.stencils.append(made)
+
+def _spelling_of(record: str) -> _Spelling | None:
+    """The spelling of a record, or None if it can have no stencil."""
+    starts_with_its_number = record.startswith("#")  # the owner of a scope starts with ENDSCOPE
+    if not starts_with_its_number or not record.isascii() or any(syntax in record for syntax in _UNUSUAL_SYNTAX):
         return None
-
-    def _make(self, record: str, row: int) -> _Stencil | None:
-        if not record.isascii() or any(each in record for each in ("/*", "\\", '"', "<", "@")):
-            return None
-        patterns, marked, kinds = [], [], list[str]()
-        for token in _TOKEN.finditer(record):
-            if token.lastgroup in _VALUES:
-                pattern, mark = _VALUES[token.lastgroup]
-                patterns.append(pattern)
-                marked.append(mark.format(f"{_MARK}{len(kinds):04}"))
-                kinds.append(token.lastgroup)
-            else:
-                marked.append(token[0])
-                patterns += [] if token.lastgroup else [re.escape(token[0])]
-        if len(kinds) > 2 * _MAX_VALUES:
-            return None
-        match = re.compile(r"\s*+".join(patterns), re.ASCII).fullmatch
-        node = self._instances.trial_node("".join(marked), int(f"{_MARK}0000"), row)
-        if node is None or _MARK in self._instances.base + "".join(patterns):
-            return _Stencil(match)
-        node = self._view(node, row) if self._view else node
-        pieces = _MARKED.split(self._writer.named_node(node, f"i{_MARK}0000"))
-        reals = [place for place, kind in enumerate(kinds) if kind == "real" and f"{place:04}" in pieces[1::2]]
-        members = {int(mark) for each in _sets(node) for mark in _MARKED.findall(repr(each))}
-        links = tuple((attribute, number % 10_000) for attribute, number in self._instances.links(node))
-        return _Stencil(match, _filler(pieces, reals, members, self._real), links)
+    token_patterns: list[str] = []
+    marked_tokens: list[str] = []
+    value_kinds: list[str] = []
+    for token in _TOKEN.finditer(record):
+        if token.lastgroup in _VALUE_KINDS:
+            kind = _VALUE_KINDS[token.lastgroup]
+            token_patterns.append(kind.pattern)
+            marked_tokens.append(kind.marked_form.format(_FIRST_MARK + len(value_kinds)))
+            value_kinds.append(token.lastgroup)
+        else:
+            marked_tokens.append(token[0])
+            if token.lastgroup == "fixed":
+                token_patterns.append(re.escape(token[0]))
+    if len(value_kinds) > _MAX_VALUES:
+        return None
+    return _Spelling(r"\s*+".join(token_patterns), "".join(marked_tokens), value_kinds)
 
 
-def _filler(
-    pieces: list[str], reals: list[int], members: set[int], real: Callable[[str], str]
-) -> Callable[[Sequence[str]], str | None]:
-    """Every other piece is the place of the value that goes there."""
-    places = list(map(int, pieces[1::2]))
-    in_order = itemgetter(*places) if len(places) > 1 else lambda values: [values[place] for place in places]
-    of_sets = itemgetter(*members) if len(members) > 1 else None
-
-    def fill(values: Sequence[str]) -> str | None:
-        if reals:
-            values = list(values)
-            for place in reals:
-                values[place] = real(values[place])
-        if of_sets and len(set(of_sets(values))) < len(members):
-            return None
-        pieces[1::2] = in_order(values)
-        return "".join(pieces)
-
-    return fill
+def _picker(places: list[int]) -> Callable[[Sequence[str]], Sequence[str]]:
+    """A function that picks the values at these places. `itemgetter` is fast, but gives a tuple only for several."""
+    if len(places) > 1:
+        return itemgetter(*places)
+    return lambda values: [values[place] for place in places]
 
 
-def _sets(term: Term) -> Iterator[list[Term]]:
+def _places_of_set_members(marked_node: Node) -> list[int]:
+    """The places of the values that RDF would merge if they were equal."""
+    places: set[int] = set()
+    for members in _sets_in(marked_node):
+        places.update(map(int, _WRITTEN_MARK.findall(repr(members))))
+    return sorted(places)
+
+
+def _sets_in(term: Term) -> Iterator[list[Term]]:
     """The values of each property that has several, at any depth."""
     if isinstance(term, Node):
         for values in term.properties.values():
-            yield from [values] if len(values) > 1 else _sets(values[0])
+            if len(values) > 1:
+                yield values
+            else:
+                yield from _sets_in(values[0])
     elif isinstance(term, list):
         for member in term:
-            yield from _sets(member)
+            yield from _sets_in(member)

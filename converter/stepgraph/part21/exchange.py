@@ -1,12 +1,11 @@
-"""An exchange structure: its records, parsed when asked for, and the faults met on the way."""
+"""An exchange structure: its records, which are parsed when asked for, and the checks that need no schema."""
 
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from stepgraph.errors import FormatError
-from stepgraph.findings import Finding, Severity
+from stepgraph.findings import Finding
 from stepgraph.part21 import encoding as encodings
 from stepgraph.part21 import faults, recognition
 from stepgraph.part21.faults import Fault, Place
@@ -19,16 +18,15 @@ from stepgraph.part21.table import Span
 from stepgraph.part21.values import Part, Value
 
 _REFERENCE = re.compile(rb"#([0-9]{1,40})")
+_WRITTEN_AS_IT_IS = re.compile(r"[ -&(-\[\]-~]*")
+"""Printable ASCII less the apostrophe and the backslash, which a file doubles."""
 _ROWS_AT_ONCE = 50_000
-
-
-class _PlacedFault(NamedTuple):
-    fault: Fault
-    place: Place
 
 
 class ExchangeFile:
     """A Part 21 file that has been indexed. A record is asked for by its row in `index.table`.
+
+    It keeps no findings: a method that meets a fault returns it.
 
     >>> file = ExchangeFile(b"ISO-10303-21;HEADER;ENDSEC;DATA;#1=BOLT('M8',(#1,2.5));ENDSEC;END-ISO-10303-21;", "a.stp")
     >>> file.parts(0)
@@ -47,7 +45,7 @@ class ExchangeFile:
 
         header = {span: self._parse_statement(span) for span in self.index.header}
         openings = {span: self._parse_data_opening(span) for span in self.index.data_sections}
-        statements = header | openings
+        self._statements = header | openings
         self.header = [part for statement in header.values() for part in statement.parts or ()]
         """The entities of the HEADER section."""
         self.data_sections = {span.start: opening.parts or [] for span, opening in openings.items()}
@@ -55,22 +53,13 @@ class ExchangeFile:
         self.unread = [
             *(duplicate.span for duplicate in self.index.duplicates),
             *self.index.stray,
-            *(span for span, statement in statements.items() if statement.parts is None),
+            *(span for span, statement in self._statements.items() if statement.parts is None),
         ]
         """Text outside the table's records that could not be read. It is kept as it stands."""
         self.external = {
             int(link.name[1:]): self.decode(link.target) for link in self.index.references if link.name.startswith(b"#")
         }
         """The addresses of the instances that the REFERENCE section places in other files. They are never followed."""
-
-        self._findings: dict[tuple[str, Place], Finding] = {}
-        for fault, place in self._faults_on_opening(statements):
-            self._keep_finding(fault, place)
-
-    @property
-    def findings(self) -> list[Finding]:
-        """The findings so far. Those about the inside of a record are made when it is parsed."""
-        return list(self._findings.values())
 
     @property
     def schema_identifiers(self) -> list[str]:
@@ -82,26 +71,29 @@ class ExchangeFile:
                     identifiers += value if isinstance(value, list) else [value]
         return [identifier for identifier in identifiers if isinstance(identifier, str) and identifier.strip()]
 
+    def parse(self, row: int) -> ParsedRecord:
+        """The values of a record, and its fault if it has one."""
+        return self._parse_record(self._record_bytes(row))
+
     def parts(self, row: int) -> list[Part] | None:
-        """The values of a record, or None if it cannot be parsed. A fault in it is added to `findings`."""
-        parts, fault = self._parse_record(self._record_bytes(row))
-        if fault:
-            self._keep_finding(fault, self._place(row))
-        return parts
+        """The values of a record, or None if it cannot be parsed. `parse` also tells why."""
+        return self.parse(row).parts
 
     def try_parse(self, record: bytes) -> list[Part] | None:
-        """The values in the text of any record, or None if it cannot be parsed. No finding is made."""
+        """The values in the text of any record, or None if it cannot be parsed."""
         return self._parse_record(record).parts
 
     @cached_property
     def samples(self) -> list[list[Part] | None]:
         """The values of the first record of each kind, in the order of `index.kinds`."""
         first_rows = self.index.table.first_rows()
-        return [self.try_parse(self._record_bytes(first_rows[kind])) for kind in range(len(first_rows))]
+        return [self.parts(first_rows[kind]) for kind in range(len(first_rows))]
 
     def may_hold(self, string: str) -> bool:
-        """Whether some value may be this string of letters, digits and spaces. Escapes can spell any."""
-        return string.encode() in self.text or self._has_escapes
+        """Whether some value may be this string. A no is certain, and a yes is not: no record is parsed."""
+        if not _WRITTEN_AS_IT_IS.fullmatch(string):  # it has many spellings, which depend on the encoding
+            return True
+        return self._may_escape_ascii or string.encode() in self.text or string in self._text_in_named_encoding
 
     def line(self, row: int) -> int:
         """The line on which a record starts."""
@@ -124,19 +116,40 @@ class ExchangeFile:
         """Decode some of the file's bytes by its encoding."""
         return self._encoding.decode(text)
 
-    def report(self, rule: str, severity: Severity, message: str, row: int | None = None) -> None:
-        """Add a finding about a record, or about the whole file."""
-        self._keep_finding(Fault(rule, severity, message), Place() if row is None else self._place(row))
+    def finding(self, fault: Fault, row: int) -> Finding:
+        """The finding that a fault of a record makes."""
+        table = self.index.table
+        return self._finding_at(fault, Place(table.numbers[row], table.starts[row]))
 
-    def report_dangling(self, row: int, targets: list[int]) -> None:
-        """Add a finding about a record if any of the numbers that it refers to is not defined."""
-        if fault := self._dangling_fault(targets):
-            self._keep_finding(fault, self._place(row))
+    def check_outline(self) -> Iterator[Finding]:
+        """The findings that show without parsing the table's records: in the encoding, the header and the index."""
+        if self._encoding.guessed_at is not None:
+            fault = faults.guessed_encoding(self._encoding.name)
+            yield self._finding_at(fault, Place(number=None, offset=self._encoding.guessed_at))
+        for span, statement in self._statements.items():
+            if statement.fault:
+                yield self._finding_at(statement.fault, Place(number=None, offset=span.start))
+        yield from self._check_duplicates()
+        yield from self._check_malformed_records()
+        yield from self._check_stray_text()
 
-    def check_references(self) -> None:
-        """Add a finding for each record with a dangling reference, without parsing the file."""
-        for fault, place in self._dangling_faults():
-            self._keep_finding(fault, place)
+    def check_references(self) -> Iterator[Finding]:
+        """A finding for each record with a dangling reference. No record is parsed."""
+        table = self.index.table
+        for first_row in range(0, len(table), _ROWS_AT_ONCE):
+            rows = range(first_row, min(first_row + _ROWS_AT_ONCE, len(table)))
+            if not self._mentions_undefined_number(rows):
+                continue
+            # Only now is it worth telling references from numbers in strings and comments.
+            for row in rows:
+                if table.numbers[row] not in self.index.malformed:
+                    syntax = without_strings_and_comments(self._record_bytes(row))
+                    yield from self.check_targets(row, map(int, _REFERENCE.findall(syntax)))
+
+    def check_targets(self, row: int, targets: Iterable[int]) -> list[Finding]:
+        """One finding if any of the numbers that a record refers to is not defined, and otherwise none."""
+        undefined = [number for number in dict.fromkeys(targets) if not self._is_defined(number)]
+        return [self.finding(faults.dangling_references(undefined), row)] if undefined else []
 
     def _scan(self, data: bytes) -> Index:
         """Index the text. `data` still has its line breaks, and tells what a file that is not Part 21 is instead."""
@@ -158,15 +171,22 @@ class ExchangeFile:
         return encodings.Encoding(known_encoding)
 
     @cached_property
-    def _has_escapes(self) -> bool:
+    def _may_escape_ascii(self) -> bool:
+        r"""Whether an escape may hide an ASCII string from a search of the text (ISO 10303-21, 6.4.3).
+
+        `\X\`, `\X2\` and `\X4\` can spell any character, and `\PA\` can stand between two. `\S\` gives no ASCII.
+        """
         return b"\\" in self.text and (b"\\X" in self.text or b"\\P" in self.text)
+
+    @cached_property
+    def _text_in_named_encoding(self) -> str:
+        """The decoded text, if the user names its encoding: a few, such as mac-arabic, have two codes for a space."""
+        is_named = self._encoding.guessed_at is None and self._encoding.name != "utf-8"
+        return self.text.decode(self._encoding.name, "replace") if is_named else ""
 
     def _record_bytes(self, row: int) -> bytes:
         start = self.index.table.starts[row]
         return self.text[start : start + self.index.table.lengths[row]]
-
-    def _place(self, row: int) -> Place:
-        return Place(self.index.table.numbers[row], self.index.table.starts[row])
 
     def _parse_record(self, record: bytes) -> ParsedRecord:
         return parse_record(record_body(record), self._encoding.decode)
@@ -179,50 +199,25 @@ class ExchangeFile:
         has_parameters = b"(" in self.text[span.start : span.end]
         return self._parse_statement(span) if has_parameters else ParsedRecord([], None)
 
-    def _faults_on_opening(self, statements: dict[Span, ParsedRecord]) -> Iterator[_PlacedFault]:
-        """The faults that show without parsing the table's records: in the encoding, the header and the index."""
-        if self._encoding.guessed_at is not None:
-            yield _PlacedFault(faults.guessed_encoding(self._encoding.name), Place(offset=self._encoding.guessed_at))
-        for span, statement in statements.items():
-            if statement.fault:
-                yield _PlacedFault(statement.fault, Place(offset=span.start))
-        yield from self._duplicate_faults()
-        yield from self._malformed_faults()
-        yield from self._stray_faults()
-
-    def _duplicate_faults(self) -> Iterator[_PlacedFault]:
+    def _check_duplicates(self) -> Iterator[Finding]:
         for number, span in self.index.duplicates:
             first_row = self.index.table.row(number)
             assert first_row is not None
-            yield _PlacedFault(faults.duplicate_number(number, self.line(first_row)), Place(number, span.start))
+            yield self._finding_at(faults.duplicate_number(number, self.line(first_row)), Place(number, span.start))
 
-    def _malformed_faults(self) -> Iterator[_PlacedFault]:
+    def _check_malformed_records(self) -> Iterator[Finding]:
         for number, span in self.index.malformed.items():
             parts, fault = self._parse_record(self.text[span.start : span.end])
             if fault:
-                yield _PlacedFault(fault, Place(number, span.start))
+                yield self._finding_at(fault, Place(number, span.start))
             if parts is not None:  # then all that kept its end from being found is the semicolon
-                yield _PlacedFault(faults.unterminated_record(), Place(number, span.start))
+                yield self._finding_at(faults.unterminated_record(), Place(number, span.start))
 
-    def _stray_faults(self) -> Iterator[_PlacedFault]:
+    def _check_stray_text(self) -> Iterator[Finding]:
         for span in self.index.stray:
             text = self.excerpt(span)
             fault = faults.trailing_text(text) if span.end == len(self.text) else faults.stray_text(text)
-            yield _PlacedFault(fault, Place(offset=span.start))
-
-    def _dangling_faults(self) -> Iterator[_PlacedFault]:
-        table = self.index.table
-        for first_row in range(0, len(table), _ROWS_AT_ONCE):
-            rows = range(first_row, min(first_row + _ROWS_AT_ONCE, len(table)))
-            if not self._mentions_undefined_number(rows):
-                continue
-            # Only now is it worth telling references from numbers in strings and comments.
-            for row in rows:
-                if table.numbers[row] in self.index.malformed:
-                    continue
-                syntax = without_strings_and_comments(self._record_bytes(row))
-                if fault := self._dangling_fault(map(int, _REFERENCE.findall(syntax))):
-                    yield _PlacedFault(fault, self._place(row))
+            yield self._finding_at(fault, Place(number=None, offset=span.start))
 
     def _mentions_undefined_number(self, rows: range) -> bool:
         """Whether the text of some rows, with its strings and comments, has a `#12` that the file does not define."""
@@ -231,16 +226,8 @@ class ExchangeFile:
         from_other_rows = set(map(int, spellings)).difference(table.numbers[rows.start : rows.stop])
         return not all(map(self._is_defined, from_other_rows))
 
-    def _dangling_fault(self, targets: Iterable[int]) -> Fault | None:
-        undefined = [number for number in dict.fromkeys(targets) if not self._is_defined(number)]
-        return faults.dangling_references(undefined) if undefined else None
-
     def _is_defined(self, number: int) -> bool:
         return self.index.table.row(number) is not None or number in self.external
 
-    def _keep_finding(self, fault: Fault, place: Place) -> None:
-        """Add a fault to `findings`, once for each rule and place: a record may be parsed many times."""
-        key = (fault.rule, place)
-        if key not in self._findings:
-            line = None if place.offset is None else self._line_at(place.offset)
-            self._findings[key] = Finding(fault.rule, fault.severity, fault.message, place.number, line)
+    def _finding_at(self, fault: Fault, place: Place) -> Finding:
+        return Finding(fault.rule, fault.severity, fault.message, place.number, self._line_at(place.offset))

@@ -20,10 +20,10 @@ class Fault(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Where a fault is: the number of its record if it has one, and its offset unless it is the whole file's."""
+    """Where a fault is: the number of its record if it has one, and its offset in the text."""
 
-    number: int | None = None
-    offset: int | None = None
+    number: int | None
+    offset: int
 
 
 def guessed_encoding(encoding: str) -> Fault:

@@ -64,7 +64,9 @@ def _context_for_reverse_queries(target: Target) -> list[Node]:
     entities = reverse.entities_read()
     nodes = [Node(WORK.file).add(SG.schema, catalog.name_for(dictionary) if dictionary else "")]
     for row in instances.rows_where(lambda layout: not entities.isdisjoint(layout.classes)):
-        nodes.append(instances.node(row).add(RDF.type, *instances.layout(row).classes))
+        node, findings = instances.read(row)
+        target.source.add_findings(findings)
+        nodes.append(node.add(RDF.type, *instances.layout(row).classes))
     return nodes
 
 

@@ -103,7 +103,10 @@ class NewRecords:
         instances = self._target.instances
         numbers: dict[str, int] = {}
         for row in instances.rows_where(lambda layout: len(layout.parts) == 1 and layout.parts[0].entity in entities):
-            if parts := instances.file.parts(row):
+            parts, fault = instances.file.parse(row)
+            if fault:
+                self._target.source.add_findings([instances.file.finding(fault, row)])
+            if parts:
                 numbers.setdefault(record_text(parts), instances.file.index.table.numbers[row])
         return numbers
 

@@ -29,7 +29,6 @@ class Target:
 
     @property
     def instances(self) -> Instances:
-        assert self.source.instances is not None
         return self.source.instances
 
     @cached_property
