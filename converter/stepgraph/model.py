@@ -15,8 +15,8 @@ from stepgraph.arm.links import Links
 from stepgraph.errors import StepgraphError, UsageError
 from stepgraph.findings import Finding, in_order
 from stepgraph.inputs import Level, ReadOptions, Source, open_source, prepare
-from stepgraph.pipeline import configuration, tasks
-from stepgraph.pipeline.configuration import Configuration
+from stepgraph.pipeline import tasks
+from stepgraph.pipeline.configuration import Configuration, read_configuration
 from stepgraph.pipeline.run import Listener, Pipeline
 from stepgraph.pipeline.workers import Workers
 from stepgraph.rdf import formats
@@ -49,13 +49,13 @@ def read(
     configuration file, or True for the nearest one, which the commands use. With `jobs` or `scheduler`, other processes
     do the work, and read the files again for each call. Input that cannot be used raises a `StepgraphError`.
     """
-    settings = configuration.named(config)
-    module_set = settings.module_set(paths_in(modules))
+    configuration = read_configuration(config)
+    module_set = configuration.module_set(paths_in(modules))
     names, options = prepare([os.fspath(path) for path in inputs], base, schema, encoding, module_set)
     workers = Workers(jobs, scheduler)
     if workers == Workers():
-        return Model([open_source(name, options) for name in names], options, settings)
-    return Model.with_workers(names, options, workers, settings)
+        return Model([open_source(name, options) for name in names], options, configuration)
+    return Model.with_workers(names, options, workers, configuration)
 
 
 def paths_in(argument: PathName | Iterable[PathName]) -> list[PathName]:
@@ -80,19 +80,21 @@ class Model:
     """The inputs of one call of `read`. In each method, `level` is "arm", "mim" or "all"."""
 
     def __init__(
-        self, sources: list[Source], options: ReadOptions | None = None, settings: Configuration | None = None
+        self, sources: list[Source], options: ReadOptions | None = None, configuration: Configuration | None = None
     ) -> None:
         self._keeper = _FindingsKeeper()
         self._pipeline = Pipeline.of_sources(sources, options or ReadOptions(), self._keeper)
-        self._configuration = settings or Configuration()
+        self._configuration = configuration or Configuration()
         self._findings_of_writing: list[Finding] = []
         self._datasets: dict[tuple[Level, bool], Dataset] = {}
         self._run(tasks.only_open)
 
     @classmethod
-    def with_workers(cls, names: list[str], options: ReadOptions, workers: Workers, settings: Configuration) -> "Model":
+    def with_workers(
+        cls, names: list[str], options: ReadOptions, workers: Workers, configuration: Configuration
+    ) -> "Model":
         """A model that keeps no input open, since other processes work on them."""
-        model = cls([], options, settings)
+        model = cls([], options, configuration)
         model._pipeline = Pipeline(names, options, workers, model._keeper)
         model._run(tasks.only_open)
         return model

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from stepgraph.findings import Finding
 from stepgraph.inputs import Level, prepare
 from stepgraph.model import PathName, paths_in
-from stepgraph.pipeline import configuration
+from stepgraph.pipeline.configuration import read_configuration
 from stepgraph.pipeline.run import Listener, Pipeline
 from stepgraph.pipeline.workers import Workers
 from stepgraph.sparql import results
@@ -40,7 +40,7 @@ class Store:
         self.path = Path(path)
         self.findings: dict[str, list[Finding]] = {}
         """What each input of the last load met."""
-        self._configuration = configuration.named(config)
+        self._configuration = read_configuration(config)
         self._module_folders = paths_in(modules)
 
     def load(
@@ -71,6 +71,8 @@ class Store:
         self.findings.update(modules.warnings)
         pipeline = Pipeline(names, options, Workers(jobs, scheduler), listener)
         report = persistent.load(self.path, pipeline, chosen_level, infer)
+        for loss in report.losses:
+            warnings.warn(f"{self.path}: {loss}", stacklevel=2)
         if pipeline.errors:
             first, *others = pipeline.errors.values()
             for error in others:

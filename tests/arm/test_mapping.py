@@ -9,7 +9,7 @@ import pytest
 import stepgraph
 from layouts import LAYOUTS
 from stepgraph import files
-from stepgraph.arm import functions, mapping, module_terms, questions, reach
+from stepgraph.arm import functions, mapping, module_warnings, questions, reach
 from stepgraph.arm.constructions import Construction
 from stepgraph.arm.mapping import Mapping
 from stepgraph.arm.modules import with_folders
@@ -140,7 +140,7 @@ def test_the_bundled_modules_need_only_a_slice():
 
 def test_queries_name_only_real_terms():
     named = [local_name(term) for term in with_folders().mapping.reach.terms if reach.is_schema_term(term)]
-    assert [name for name in named if name and not module_terms.is_mim_term(name)] == []
+    assert [name for name in named if name and not module_warnings.is_mim_term(name)] == []
     queries = (*mapping.bundled_constructions(), *questions.bundled_steps().values(), *questions.bundled().values())
     used = {iri for query in queries for iri in outline_of(query.text).iris() if iri in ARM and local_name(iri)}
     assert used - vocabulary.terms() == set()

@@ -77,6 +77,18 @@ def test_a_file_that_is_gone_keeps_its_graph(run, titles, store, module, valve, 
     assert titles() == (["PT-2026-114", "PT-2026-115"], True)
 
 
+def test_the_notice_names_the_modules_to_load_with(run, store, module, valve):
+    run("load", valve, "--store", store, "--module", module)
+    edit_mapping(module)
+    assert f"if it is given --module {module}" in run("query", TITLES, "--store", store).err
+
+
+def test_python_warns_of_a_dropped_module(store, module, valve):
+    stepgraph.Store(store, modules=module).load(valve)
+    with pytest.warns(UserWarning, match="was not named this time"):
+        stepgraph.Store(store).load()
+
+
 def test_another_release(run, store, valve, monkeypatch):
     run("load", valve, "--store", store)
     for user in (recipe, staleness):

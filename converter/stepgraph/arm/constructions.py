@@ -9,7 +9,8 @@ import pyoxigraph as ox
 
 from stepgraph.rdf.namespaces import RDF, SG
 from stepgraph.sparql import footprint, tree
-from stepgraph.sparql.footprint import ANY_IRI, TYPE, Footprint, Occurrence, Requirement, Use
+from stepgraph.sparql.footprint import ANY_IRI, TYPE, Footprint, IriSet, Occurrence, Requirement, Use
+from stepgraph.sparql.outline import outline_of
 from stepgraph.sparql.saved_trees import tree_of
 
 _EVERYTHING = Footprint(ANY_IRI, ANY_IRI)
@@ -29,7 +30,7 @@ class Construction:
 
     @cached_property
     def reads(self) -> dict[Use, Footprint]:
-        """For each use, what the query matches in that way or in a graver one."""
+        """What the query matches. POSITIVE has all its patterns; a later use has those of that use or a later."""
         if self.tree is None:
             return dict.fromkeys(Use, _EVERYTHING)
         patterns = footprint.patterns_in(self.tree.solutions)
@@ -44,6 +45,19 @@ class Construction:
         patterns = list(footprint.patterns_in(self.tree.solutions))
         template = footprint.template_of(self.tree)
         return footprint.footprint_of(made for made in template if not _restates_own_class(made.triple, patterns))
+
+    @property
+    def evident_reads(self) -> dict[Use, Footprint]:
+        """Like `reads`, but a query without a tree counts by the terms that it names."""
+        return self.reads if self.tree else dict.fromkeys(Use, _footprint_of_terms(outline_of(self.text).iris()))
+
+    @property
+    def evident_writes(self) -> Footprint:
+        """Like `writes`, but a query without a tree counts by the terms that its template names."""
+        if self.tree:
+            return self.writes
+        outline = outline_of(self.text)
+        return _footprint_of_terms(filter(None, map(outline.iri_of, outline.template)))
 
     def can_match(self, store: ox.Store) -> bool:
         """False if the store lacks a property or a class that the query needs. It is quicker than running the query."""
@@ -65,6 +79,11 @@ def asks_type_of_value(triple: tree.Triple, group: tree.Group) -> bool:
         return False
     siblings = (part for part in group.patterns if isinstance(part, tree.Triple) and part.subject == triple.subject)
     return any(sibling.predicate == tree.Iri(SG.value) for sibling in siblings)
+
+
+def _footprint_of_terms(iris: Iterable[str]) -> Footprint:
+    terms = IriSet(frozenset(iris))
+    return Footprint(terms, terms)
 
 
 def _restates_own_class(made: tree.Triple, patterns: Iterable[Occurrence]) -> bool:

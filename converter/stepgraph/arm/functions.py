@@ -14,6 +14,7 @@ from stepgraph.rdf.terms import IRI
 from stepgraph.sparql.running import Extensions, Function
 
 PARAMETER_FUNCTIONS = (SG.parameter, SG.has_parameter)
+QUESTION_FUNCTIONS = (*PARAMETER_FUNCTIONS, SG.translated)
 
 _NUMBER_TYPES = {ox.NamedNode(datatype) for datatype in (XSD.double, XSD.float, XSD.decimal, XSD.integer)}
 _LABEL = ox.NamedNode(RDFS.label)

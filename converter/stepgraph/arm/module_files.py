@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,6 +41,8 @@ class ModuleFolder:
     path: str
     """Absolute."""
     files: tuple[ModuleFile, ...]
+    unread: tuple[str, ...]
+    """The files of Turtle and SPARQL that look like parts, but have another name or place."""
 
 
 def read_folder(name: str | os.PathLike[str]) -> ModuleFolder:
@@ -47,7 +51,7 @@ def read_folder(name: str | os.PathLike[str]) -> ModuleFolder:
     if not os.path.isdir(folder):  # noqa: PTH112 (Path raises for a name that is too long)
         raise FileError("a module is a folder, and there is none of this name", file=str(folder))
     parts = [(part, folder / part) for part in (ONTOLOGY, SHAPES) if os.path.lexists(folder / part)]
-    for path in _query_files(folder):
+    for path in _queries_among(folder, (folder / MAPPING).rglob("*"), (folder / QUERIES).rglob("*")):
         part = path.parent.relative_to(folder).as_posix()
         if part not in _QUERY_FOLDERS:
             places = ", ".join(f"{place}/" for place in _QUERY_FOLDERS)
@@ -56,15 +60,21 @@ def read_folder(name: str | os.PathLike[str]) -> ModuleFolder:
     if not parts:
         message = f"the folder has none of {ONTOLOGY}, {SHAPES}, {MAPPING}/*.rq and {QUERIES}/*.rq, so it is no module"
         raise FileError(message, file=str(folder))
-    return ModuleFolder(
-        str(folder.resolve()), tuple(ModuleFile(part, str(path), _text_of(path)) for part, path in parts)
-    )
+    read = tuple(ModuleFile(part, str(path), _text_of(path)) for part, path in parts)
+    candidates = [
+        *_visible(folder, folder.glob("*.ttl")),
+        *_queries_among(folder, folder.glob("*"), folder.glob("*/*")),
+    ]
+    unread = {str(path) for path in candidates} - {file.name for file in read}
+    return ModuleFolder(str(folder.resolve()), read, tuple(sorted(unread)))
 
 
-def _query_files(folder: Path) -> list[Path]:
-    paths = sorted(path for part in (MAPPING, QUERIES) for path in (folder / part).rglob("*"))
-    visible = (path for path in paths if not any(name.startswith(".") for name in path.relative_to(folder).parts))
-    return [path for path in visible if path.suffix.lower() in files.QUERY_SUFFIXES]
+def _queries_among(folder: Path, *listings: Iterable[Path]) -> list[Path]:
+    return [path for path in _visible(folder, chain(*listings)) if path.suffix.lower() in files.QUERY_SUFFIXES]
+
+
+def _visible(folder: Path, paths: Iterable[Path]) -> list[Path]:
+    return sorted(path for path in paths if not any(name.startswith(".") for name in path.relative_to(folder).parts))
 
 
 def _text_of(path: Path) -> str:

@@ -68,7 +68,7 @@ def queries_in_shapes(shapes: NumberedTurtle) -> list[ShapeQuery]:
 
 def line_in_shapes(query: ShapeQuery, line_in_query: int, shapes: NumberedTurtle) -> int:
     """The line of the file that a line of one of its queries is on. The file's line is that where the query ends."""
-    lines_after = query.written.count("\n") + 1 - line_in_query
+    lines_after = query.line_count - line_in_query
     return max(1, shapes.lines[query.triple] - lines_after)
 
 

@@ -92,12 +92,12 @@ class ModuleSet:
 
     @cached_property
     def warnings(self) -> dict[str, list[Finding]]:
-        """For each file of a user's module, the terms in it that are probably misspelt."""
+        """For each file of a user's module, what in it is probably a slip."""
         if not self.folders:
             return {}
-        from stepgraph.arm import module_terms  # it loads dictionaries
+        from stepgraph.arm import module_warnings  # it loads dictionaries
 
-        return module_terms.unknown_terms([file for folder in self.folders for file in folder.files], self.ontology)
+        return module_warnings.warnings_of(self.folders, self.ontology)
 
     def _files(self, part: str) -> Iterator[ModuleFile]:
         return (file for folder in self.folders for file in folder.files if file.part == part)

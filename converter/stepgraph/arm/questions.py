@@ -92,9 +92,9 @@ class QuestionBook:
 
     def of_users_text(self, text: str, file: str | None = None) -> Question:
         """Raises a `QueryError` unless the query may be run."""
-        return self.of_sound_text(checked_question_text(text, file), file)
+        return self.of_checked_text(checked_question_text(text, file), file)
 
-    def of_sound_text(self, text: str, file: str | None = None) -> Question:
+    def of_checked_text(self, text: str, file: str | None = None) -> Question:
         outline = outline_of(text)
         parameters = dict.fromkeys(parameter_names(text), "")
         steps: list[Construction] = []
@@ -109,8 +109,8 @@ class QuestionBook:
             else:
                 line = outline.place_of(comment)[0] if file else None
                 steps = [self._step(name, file, line) for name in field["value"].replace(",", " ").split()]
-        has_summary = outline.comments and outline.comments[0].offset == 0 and not _FIELD.match(text)
-        summary = outline.comments[0].text.lstrip("# ").rstrip() if has_summary else ""
+        opening = next((comment.text for comment in outline.comments if comment.offset == 0), "")
+        summary = "" if _FIELD.fullmatch(opening) else opening.lstrip("# ").rstrip()
         return Question(text, summary, parameters, tuple(steps), if_empty, self._ontology)
 
     def _step(self, name: str, file: str | None, line: int | None) -> Construction:
@@ -144,4 +144,4 @@ def bundled(folder: Path = FOLDER) -> dict[str, Question]:
     """The questions in a folder of the package, by name."""
     book = QuestionBook(bundled_steps(), vocabulary.bundled_ontology())
     paths = sorted(folder.glob("*.rq"), key=lambda path: path.stem)
-    return {path.stem: book.of_sound_text(path.read_text("utf-8")) for path in paths}
+    return {path.stem: book.of_checked_text(path.read_text("utf-8")) for path in paths}

@@ -22,8 +22,8 @@ from stepgraph.sparql.saved_trees import tree_of
 SCHEMA_TERMS = IriSet(prefixes=frozenset([str(MIM), SCHEMAS]))
 """The entities, attributes and types of all schemas."""
 
-_HINTS = frozenset([SG.entity, SG.has_attribute, SG.instance_name, SG.derives, SG.schema_rejects])
-_OF_ANY_ENTITY = _HINTS | {RDF.type, RDF.first, RDF.rest, SG.value, SG.attribute}
+HINTS = frozenset([SG.entity, SG.has_attribute, SG.instance_name, SG.derives, SG.schema_rejects])
+_OF_ANY_ENTITY = HINTS | {RDF.type, RDF.first, RDF.rest, SG.value, SG.attribute}
 """Properties that the slice has for its instances and their values, whatever the queries name."""
 
 _IRREGULARITIES = frozenset(
@@ -50,7 +50,7 @@ def is_schema_term(iri: str) -> bool:
 
 def is_term_of_the_slice(iri: str) -> bool:
     """Whether a term is one that the store of the mapping may have, and an export of the ARM has not."""
-    return is_schema_term(iri) or iri in WORK or iri in _HINTS or iri in _IRREGULARITIES
+    return is_schema_term(iri) or iri in WORK or iri in HINTS or iri in _IRREGULARITIES
 
 
 def of_query(query: tree.Query | None, given: _Anchored = frozenset()) -> Reach:
@@ -141,29 +141,35 @@ class _Walker:
         anchored = self._given
         filtered = _anchored_by_filters(group)
         for pattern in group.patterns:
-            usable = anchored | joined
-            match pattern:
-                case tree.Triple():
-                    self._triple(pattern, group, usable | filtered)
-                    anchored |= _ends_of(pattern)
-                case tree.Group():
-                    anchored |= self._group(pattern, usable)
-                case tree.Union(branches):
-                    anchored |= frozenset.intersection(*(self._group(branch, usable) for branch in branches))
-                case tree.Select():
-                    anchored |= self.select(pattern)
-                case tree.Optional(inner):
-                    self._group(inner, anchored, is_visible=True)
-                case tree.Minus(inner):
-                    self._group(inner, anchored)
-                case tree.Bind(expression, variable):
-                    self._expression(expression, anchored)
-                    anchored |= {variable} if expression in anchored else set()
+            if isinstance(pattern, tree.Triple):
+                self._triple(pattern, group, anchored | joined | filtered)
+                anchored |= _ends_of(pattern)
+            else:
+                anchored |= self._nested(pattern, anchored, joined)
         for condition in tree.conditions_of(group):
             self._expression(condition, anchored | joined if is_visible else anchored)
         if string := _required_string(group):
             self.roots[first_root:] = [Root(root.entity, root.string or string) for root in self.roots[first_root:]]
         return anchored
+
+    def _nested(self, pattern: tree.Pattern, anchored: _Anchored, joined: _Anchored) -> _Anchored:
+        """Gives the variables that a part of a group, other than a triple, anchors."""
+        match pattern:
+            case tree.Group():
+                return self._group(pattern, anchored | joined)
+            case tree.Union(branches):
+                return frozenset.intersection(*(self._group(branch, anchored | joined) for branch in branches))
+            case tree.Select():
+                return self.select(pattern)
+            case tree.Optional(inner):
+                self._group(inner, anchored, is_visible=True)
+            case tree.Minus(inner):
+                self._group(inner, anchored)
+            case tree.Bind(expression, variable):
+                self._expression(expression, anchored)
+                if expression in anchored:
+                    return frozenset([variable])
+        return frozenset()
 
     def _expression(self, expression: tree.Expression, anchored: _Anchored) -> None:
         for exists in tree.exists_in(expression):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import filterfalse
 
@@ -31,7 +32,7 @@ class Schedule:
     def __init__(self, constructions: Sequence[Construction], ontology: Ontology) -> None:
         self._ontology = ontology
         self._writes = {construction: self._with_supertypes(construction.writes) for construction in constructions}
-        self.stages = [self._ordered_within(stage) for stage in _stages(constructions, self._reads_from(Use.POSITIVE))]
+        self.stages = [self._ordered_within(stage) for stage in _stages(constructions, self._reads_from)]
         self._to_rerun = {
             writer: {reader for reader in stage if self._must_rerun(reader, writer)}
             for stage in self.stages
@@ -70,19 +71,24 @@ class Schedule:
         above = (supertype for name in writes.classes.iris for supertype in self._ontology.supertypes_of(name))
         return Footprint(writes.properties, writes.classes | IriSet(frozenset(above)))
 
-    def _reads_from(self, use: Use) -> _Dependency:
-        return lambda reader, writer: reader.reads[use].overlaps(self._writes[writer])
+    def _reads_from(self, reader: Construction, writer: Construction) -> bool:
+        return reader.reads[Use.POSITIVE].overlaps(self._writes[writer])
 
     def _ordered_within(self, cycle: Sequence[Construction]) -> list[Construction]:
-        """Breaks a cycle at its weakest links, so that a query which tests for absence runs as late as it can."""
-
-        def is_certain(depends: _Dependency) -> _Dependency:
-            return lambda reader, writer: not writer.writes.is_open and depends(reader, writer)
-
+        """Orders a cycle by ever graver uses, so that a query which tests for absence runs as late as it can."""
         stages = [list(cycle)]
         for use in Use:
-            stages = [part for stage in stages for part in _stages(stage, is_certain(self._reads_from(use)))]
+            stages = [part for stage in stages for part in _stages(stage, partial(self._evidently_reads_from, use))]
         return [construction for stage in stages for construction in stage]
+
+    def _evidently_reads_from(self, use: Use, reader: Construction, writer: Construction) -> bool:
+        """Leaves out the dependencies that are only assumed because a query may read or write anything."""
+        if reader.is_bundled or writer.is_bundled:
+            return not writer.writes.is_open and reader.reads[use].overlaps(self._writes[writer])
+        writes = self._with_supertypes(writer.evident_writes)
+        if writes.is_open:
+            use = max(use, Use.OPTIONAL)  # a later run makes up for a missed match, but not for a false absence
+        return reader.evident_reads[use].overlaps(writes)
 
     def _must_rerun(self, reader: Construction, writer: Construction) -> bool:
         writes = self._writes[writer]

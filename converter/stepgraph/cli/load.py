@@ -41,8 +41,8 @@ def load(store: Path | None, endpoint: str | None, level: Level, infer: bool, ar
 
 
 def _tell(report: LoadReport) -> None:
-    for module in report.dropped_modules:
-        terminal.tell(f"the module {module} was not named this time, so the store no longer has what it maps")
+    for loss in report.losses:
+        terminal.tell(loss)
     if report.mapped_again:
         terminal.tell(f"the mapping has changed; other files of the store mapped again: {len(report.mapped_again)}")
     if stale := report.stale:

@@ -10,8 +10,7 @@ from stepgraph.cli import terminal
 from stepgraph.errors import StepgraphError, UsageError
 from stepgraph.findings import Finding
 from stepgraph.inputs import Level, prepare
-from stepgraph.pipeline import configuration
-from stepgraph.pipeline.configuration import Configuration
+from stepgraph.pipeline.configuration import Configuration, read_configuration
 from stepgraph.pipeline.run import Listener, Pipeline
 from stepgraph.pipeline.workers import Workers
 
@@ -25,7 +24,7 @@ class ModuleArguments:
 
     @cached_property
     def configuration(self) -> Configuration:
-        return configuration.named(self.config or True)
+        return read_configuration(self.config or True)
 
     @cached_property
     def modules(self) -> ModuleSet:

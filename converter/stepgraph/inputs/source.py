@@ -75,6 +75,7 @@ class Source(ABC):
         store = next(batches).store
         for batch in batches:
             store.extend(batch.store)
+        load(store, self._file_nodes())
         return store
 
     def arm_store(self) -> ox.Store:

@@ -23,6 +23,7 @@ from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf.grouping import in_fixed_order
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.namespaces import MIM, RDF
+from stepgraph.rdf.store import load
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
 from stepgraph.rdf.writer import Writer
@@ -105,6 +106,8 @@ class StepSource(Source):
         def map_batch(turtle: str) -> MappedBatch:
             store = ox.Store()
             store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
+            if not mapping.works_in_batches:
+                load(store, self._file_nodes())  # only users' queries ask about the file itself
             return MappedBatch(mapping.lift(store) if is_arm else mapping.map(store), store)
 
         file_slice = Slice(self.instances, EVERYTHING if is_arm else mapping.reach)

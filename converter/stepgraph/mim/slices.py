@@ -48,8 +48,8 @@ class Slice:
 
     def __init__(self, instances: Instances, reach: Reach) -> None:
         self._instances = instances
-        self._reach = reach
-        self._hints = SchemaHints(reach, instances.schema.is_guess)
+        self._reach = EVERYTHING if _has_defined_type_as_root(reach, instances) else reach
+        self._hints = SchemaHints(self._reach, instances.schema.is_guess)
         self._writer = TurtleWriter({"": instances.base} | DATA_PREFIXES)
         self._texts: dict[int, str] = {}
         """The Turtle of each instance, by its row."""
@@ -87,20 +87,13 @@ class Slice:
 
     def _root_rows(self) -> list[int]:
         instances = self._instances
-        if self._reach.is_everything or self._has_defined_type_as_root():
+        if self._reach.is_everything:
             return list(range(len(instances)))
         present = {class_iri for layout in instances.layouts for class_iri in layout.classes}
         wanted = {
             root.entity for root in self._reach.roots if root.entity in present and instances.file.may_hold(root.string)
         }
         return list(instances.rows_where(lambda layout: not wanted.isdisjoint(layout.classes)))
-
-    def _has_defined_type_as_root(self) -> bool:
-        """Whether the values of some defined type are wanted. They can stand in an instance of any entity."""
-        dictionary = self._instances.schema.dictionary
-        if dictionary is None:
-            return False
-        return any(dictionary.has_type(local_name(root.entity)) for root in self._reach.roots)
 
     def _load(self, root_rows: list[int]) -> list[Finding]:
         """Write the Turtle of the roots and of all that they lead to, and return what is wrong with those records."""
@@ -151,3 +144,9 @@ class Slice:
             parents[row] = parents[parent]
             row = parents[row]
         return row
+
+
+def _has_defined_type_as_root(reach: Reach, instances: Instances) -> bool:
+    """Whether the values of some defined type are wanted. They can stand in any attribute of any instance."""
+    dictionary = instances.schema.dictionary
+    return dictionary is not None and any(dictionary.has_type(local_name(root.entity)) for root in reach.roots)

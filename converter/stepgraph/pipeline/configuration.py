@@ -31,7 +31,7 @@ class Configuration:
         return with_folders([*self.modules, *folders])
 
 
-def named(config: str | os.PathLike[str] | bool | None) -> Configuration:
+def read_configuration(config: str | os.PathLike[str] | bool | None) -> Configuration:
     """The configuration in a file. True stands for the nearest one, from the working directory up."""
     if config is None or config is False:
         return Configuration()
@@ -51,16 +51,21 @@ def _candidates() -> Iterator[Path]:
 def _read_if_ours(path: Path) -> Configuration | None:
     content = files.read_packed(str(path))
     is_shared = path.name == _SHARED_FILE
-    if is_shared and b"tool.stepgraph" not in content:
+    if is_shared and b"stepgraph" not in content:
         return None
     import tomllib
 
     try:
         table = tomllib.loads(content.decode("utf-8-sig"))
     except ValueError as error:
+        if is_shared and b"tool.stepgraph" not in content:
+            return None  # the fault is not known to concern us
         raise FormatError(f"not valid TOML: {error}", file=str(path)) from None
     if is_shared:
-        table = table.get("tool", {}).get("stepgraph", {})
+        tools = table.get("tool")
+        if not (isinstance(tools, dict) and isinstance(tools.get("stepgraph"), dict)):
+            return None
+        table = tools["stepgraph"]
     for key, value in table.items():
         if key not in _KEYS:
             raise FormatError(f"there is no setting {key!r}, only select, ignore and modules", file=str(path))

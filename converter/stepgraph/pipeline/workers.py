@@ -29,6 +29,10 @@ class Workers:
     scheduler: str | None = None
     """The address of a Dask scheduler, which takes the place of the processes."""
 
+    def __post_init__(self) -> None:
+        if self.jobs < 0:
+            raise UsageError(f"jobs must be 0, for one on each core, or more, and not {self.jobs}")
+
     def map(self, work: Work, items: Iterable[Input], count: int) -> Iterator[Outcome]:
         """Do the work on each item. `count` is the number of items, so that no more processes start than are needed."""
         if self.scheduler:

@@ -20,6 +20,8 @@ _LONGEST_CAUSE = 100
 def checked_query(text: str, file: str | None = None, extensions: Extensions = NO_EXTENSIONS) -> str:
     """The text to run for a query. A query that must not be run raises a `QueryError`, with its place if it has one."""
     outline = outline_of(with_plain_letters(text))
+    if not outline.body:
+        raise QueryError("there is no query: a SELECT, ASK, CONSTRUCT or DESCRIBE is missing", file=file or "query")
     if outline.form is Form.UPDATE:
         raise _refusal(_UPDATE_REFUSAL, outline, outline.body[0], file)
     if service := outline.find_keyword("SERVICE"):
@@ -69,7 +71,7 @@ def _explained(message: str, text: str, file: str | None) -> QueryError:
     match = _OXIGRAPH_MESSAGE.match(message)
     cause = match["cause"] if match else message
     if len(cause) > _LONGEST_CAUSE:
-        cause = "the query cannot go on like this"
+        cause = "the query cannot go on like this; is a dot or a bracket missing before here?"
     if not match:
         return QueryError(f"SPARQL syntax error: {cause}", file=file or "query")
     return _syntax_error(cause, text, int(match["line"]), int(match["column"]), file)

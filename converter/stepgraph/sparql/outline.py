@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
+from itertools import takewhile
 from urllib.parse import urljoin, urlsplit
 
 from stepgraph.rdf.namespaces import PREFIXES
@@ -66,6 +67,20 @@ class Outline:
                 graph = following[1:] if is_named else following[:1]
                 (named if is_named else default).extend(filter(None, map(self.iri_of, graph)))
         return GraphChoice(tuple(default), tuple(named)) if default or named else None
+
+    @property
+    def template(self) -> list[Token]:
+        """The tokens between the braces that follow CONSTRUCT. Its short form, and other queries, have none."""
+        if self.form is not Form.CONSTRUCT or [token.text for token in self.body[1:2]] != ["{"]:
+            return []
+        return list(takewhile(lambda token: token.text != "}", self.body[2:]))
+
+    def unbound_template_variables(self) -> list[Token]:
+        """The variables that stand only in the template. A triple with one is never made."""
+        template = self.template
+        after_template = self.body[2 + len(template) :]
+        bound = {token.text[1:] for token in after_template if token.kind is Kind.VARIABLE}
+        return [token for token in template if token.kind is Kind.VARIABLE and token.text[1:] not in bound]
 
     def find_keyword(self, *keywords: str) -> Token | None:
         return next((token for token in self.body if token.keyword in keywords), None)

@@ -1,10 +1,12 @@
 """Makes one query from another, token by token."""
 
+import re
 from collections.abc import Mapping
 
 from stepgraph.sparql.outline import Outline
 from stepgraph.sparql.tokens import Kind, Token, tokens_of
 
+_KEYWORD_ENDING = re.compile("inus|ervice|alues", re.IGNORECASE)
 _LINE_BREAK_ESCAPES = str.maketrans({"\n": "\\n", "\r": "\\r"})
 
 
@@ -32,6 +34,28 @@ def on_one_line(text: str) -> str:
                 pieces.append(" ")
             pieces.append(token.text.translate(_LINE_BREAK_ESCAPES) if token.kind is Kind.STRING else token.text)
             end_of_previous = token.offset + len(token.text)
+    return "".join(pieces)
+
+
+def without_keyword_lookalikes(text: str) -> str:
+    r"""The same query, written so that pySHACL finds MINUS, SERVICE and VALUES only where they are keywords.
+
+    It refuses those (SHACL, appendix A), and looks for them in names, strings and comments too.
+
+    >>> without_keyword_lookalikes("ASK { ?service ex:state 'in service now' }")
+    "ASK { ?service#\n ex:state 'in servic\\u0065 now' }"
+    """
+    text = on_one_line(text)
+    pieces: list[str] = []
+    end_of_previous = 0
+    for token in tokens_of(text):
+        written = token.text
+        if token.kind is Kind.STRING:
+            written = _KEYWORD_ENDING.sub(lambda ending: f"{ending[0][:-1]}\\u{ord(ending[0][-1]):04X}", written)
+        elif token.kind is not Kind.WORD and _KEYWORD_ENDING.search(written):
+            written += "#\n"  # an empty comment, where pySHACL expects a space after a keyword
+        pieces += [text[end_of_previous : token.offset], written]
+        end_of_previous = token.offset + len(token.text)
     return "".join(pieces)
 
 

@@ -21,9 +21,17 @@ class ShapeQuery(NamedTuple):
     """Those that the shapes declare for it (SHACL, 5.2.1)."""
 
     @property
+    def line_count(self) -> int:
+        return self.written.count("\n") + 1
+
+    @property
     def text(self) -> str:
         """The query with those declarations. Its lines keep their numbers."""
         return "".join(f"PREFIX {name}: <{iri}> " for name, iri in sorted(self.prefixes.items())) + self.written
+
+
+def holds_query(triple: ox.Quad) -> bool:
+    return triple.predicate.value in _QUERY_PROPERTIES and isinstance(triple.object, ox.Literal)
 
 
 def queries_in(shapes: Iterable[ox.Quad]) -> list[ShapeQuery]:

@@ -62,8 +62,8 @@ class Graphs:
             self._replace_links(ox.NamedNode(graph), old_links, current.triples.get(graph, ()))
         return current
 
-    def settle(self) -> Dataset:
-        """End a load: make sure that the default graph of a query will be a set."""
+    def finish_load(self) -> Dataset:
+        """Make sure that the default graph of a query will be a set."""
         is_merged = self.catalog.is_merged()
         if is_merged is None:
             is_merged = self._merge_if_needed()
@@ -76,7 +76,7 @@ class Graphs:
             dataset.merge(self.store, self._grown)
             return True
         self.store.clear_graph(_DEFAULT_GRAPH)
-        suspects = may_share_triples(self.store, self.catalog)
+        suspects = graphs_that_may_overlap(self.store, self.catalog)
         if self._was_merged is False:  # any shared triple is new, so either list will find it
             suspects = min(suspects, list(self._grown), key=len)
         is_merged = dataset.shares_a_triple(self.store, suspects)
@@ -108,7 +108,7 @@ class Graphs:
             self._has_lost_triples = True
 
 
-def may_share_triples(store: ox.Store, catalog: Catalog) -> list[ox.NamedNode]:
+def graphs_that_may_overlap(store: ox.Store, catalog: Catalog) -> list[ox.NamedNode]:
     """Graphs among which one of any two that share a triple is sure to be. As a rule, those of RDF inputs."""
     graphs = dataset.named_graphs(store)
     if not all(recipe.stays_under_base for recipe in catalog.recipes()):

@@ -38,7 +38,7 @@ def into_temporary_store(pipeline: Pipeline, level: Level, infer: bool, folder: 
         loaded = load(pipeline, graphs, recipe)
         links = graphs.relink()
         pipeline.announce(links)
-        dataset = graphs.settle()
+        dataset = graphs.finish_load()
     if folder:
         graphs.store.flush()
         is_merged = dataset.is_merged

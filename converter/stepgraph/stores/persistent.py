@@ -18,7 +18,7 @@ from stepgraph.sparql.dataset import Dataset
 from stepgraph.stores import catalog as catalogs
 from stepgraph.stores import folder, loading, staleness
 from stepgraph.stores.catalog import Catalog
-from stepgraph.stores.graphs import Graphs, may_share_triples
+from stepgraph.stores.graphs import Graphs, graphs_that_may_overlap
 from stepgraph.stores.recipe import Recipe
 from stepgraph.stores.report import LoadReport
 
@@ -39,7 +39,7 @@ def load(path: Path, pipeline: Pipeline, level: Level, infer: bool) -> LoadRepor
         graphs.catalog.set_module_folders(folders)
         mapped_again = staleness.map_again(graphs, pipeline)
         pipeline.announce(graphs.relink())
-        graphs.settle()
+        graphs.finish_load()
         stale = list(staleness.stale_files(graphs.catalog, modules))
     unchanged = [name for name in pipeline.names if name not in loaded and name not in pipeline.errors]
     return LoadReport(list(loaded), unchanged, mapped_again, stale, dropped_modules)
@@ -91,7 +91,7 @@ class StoreReader:
         if is_merged is not None:
             return Dataset(self._store, is_merged), self.path
         is_half_merged = any(self._store.quads_for_pattern(None, None, None, ox.DefaultGraph()))
-        suspects = may_share_triples(self._store, self.catalog)
+        suspects = graphs_that_may_overlap(self._store, self.catalog)
         if not is_half_merged and not datasets.shares_a_triple(self._store, suspects):
             return Dataset(self._store, is_merged=False), self.path
         copy, graphs = ox.Store(scratch), datasets.named_graphs(self._store)

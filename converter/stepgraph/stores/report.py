@@ -16,3 +16,11 @@ class LoadReport:
     """The files that still have the graph of another mapping, because they are gone or have changed."""
     dropped_modules: list[str]
     """The modules that the load before had and this one had not."""
+
+    @property
+    def losses(self) -> list[str]:
+        """A message for each dropped module."""
+        return [
+            f"the module {module} was not named this time, so the store no longer has what it maps"
+            for module in self.dropped_modules
+        ]

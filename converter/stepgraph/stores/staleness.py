@@ -1,10 +1,12 @@
 """Graphs that another release or other modules have mapped: telling of them, and mapping them again."""
 
+import shlex
 from collections import defaultdict
 from dataclasses import replace
 
 import pyoxigraph as ox
 
+from stepgraph import files
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.errors import StepgraphError
 from stepgraph.express import catalog as schemas
@@ -36,10 +38,15 @@ def notice_of(catalog: Catalog, modules: ModuleSet) -> str | None:
         return None
     is_other_release = any(recipe.release != release_checksum() for recipe in stale.values())
     cause = "by another release of stepgraph" if is_other_release else "with other modules"
-    return (
+    notice = (
         f"the mapping has changed: {len(stale)} of the store's {len(catalog.files())} files were mapped {cause}, so "
         "answers may be out of date; the next `load` maps them again"
     )
+    if modules.folders:
+        notice += " if it is given " + " ".join(f"--module {shlex.quote(folder.path)}" for folder in modules.folders)
+    if gone := sum(not files.is_regular_file(path) for path in stale):
+        notice += f"; {gone} of them must first be put back where they were"
+    return notice
 
 
 def map_again(graphs: Graphs, main: Pipeline) -> list[str]:
@@ -49,16 +56,16 @@ def map_again(graphs: Graphs, main: Pipeline) -> list[str]:
     """
     modules = main.options.modules
     groups: defaultdict[tuple[Recipe, str], list[str]] = defaultdict(list)
-    files = graphs.catalog.files()
+    graph_of = graphs.catalog.files()
     for path, recipe in stale_files(graphs.catalog, modules).items():
-        groups[recipe, common_base_of(base_of_file(files[path]))].append(path)
+        groups[recipe, common_base_of(base_of_file(graph_of[path]))].append(path)
     mapped: list[str] = []
     for (recipe, base), paths in groups.items():
-        schema = _schema_of(recipe, files[paths[0]], graphs.store)
+        schema = _schema_of(recipe, graph_of[paths[0]], graphs.store)
         if recipe.schema and not schema:
             continue
         options = replace(main.options, base=base, schema=schema, encoding=recipe.encoding, is_one_of_several=True)
-        unchanged = [path for path in paths if loading.graph_of_file(path, options) == files[path]]
+        unchanged = [path for path in paths if loading.graph_of_file(path, options) == graph_of[path]]
         mapped += _load(unchanged, options, recipe, graphs, main)
     return mapped
 

@@ -1,6 +1,7 @@
 """The shapes of users' modules. They may use all of SHACL Core and SHACL-SPARQL, so pySHACL gets them unscreened."""
 
 import hashlib
+from difflib import get_close_matches
 from functools import lru_cache
 
 import pyoxigraph as ox
@@ -13,6 +14,7 @@ from stepgraph.rdf.namespaces import SH, prefixed
 from stepgraph.rdf.numbered_turtle import NumberedTurtle
 from stepgraph.rdf.oxigraph import Resource
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
+from stepgraph.sparql import rewriting, shape_queries
 from stepgraph.validation import shacl
 
 _TARGETS = (SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjectsOf)
@@ -25,7 +27,7 @@ class UsersShapes(shacl.Shapes):
         stated = [triple for file in files for triple in file.triples]
         named = {triple.object for triple in stated if isinstance(triple.object, ox.NamedNode)}
         borrowed = shacl.curated().triples_from(named, lambda triple: triple.predicate.value not in _TARGETS)
-        self._triples = [*stated, *borrowed]
+        self._triples = [*map(_for_pyshacl, stated), *borrowed]
         super().__init__(self._triples)
         self.prologue = ""  # each query has got its own declarations
 
@@ -69,13 +71,33 @@ def of_modules(modules: ModuleSet) -> UsersShapes | None:
     return UsersShapes(modules.users_shapes) if modules.users_shapes else None
 
 
+def _for_pyshacl(triple: ox.Quad) -> ox.Quad:
+    if not shape_queries.holds_query(triple):
+        return triple
+    query = rewriting.without_keyword_lookalikes(triple.object.value)  # type: ignore[union-attr]
+    return ox.Quad(triple.subject, triple.predicate, ox.Literal(query))
+
+
 def _check_syntax(shapes: NumberedTurtle) -> None:
     """pySHACL takes a second for this, so the outcome is kept in the cache."""
     numbered_triples = list(zip(lines.of(shapes.lines), shapes.lines.values(), strict=True))
     checksum = hashlib.sha256(repr(numbered_triples).encode()).hexdigest()
-    if fault := cache.remembered("shapes-syntax", checksum, lambda: _first_fault(shapes)):
+    if fault := cache.remembered("shapes-syntax", checksum, lambda: _unknown_property(shapes) or _first_fault(shapes)):
         line, message = fault
         raise FormatError(f"the shape is ill-formed: {message}", file=shapes.file, line=line)
+
+
+def _unknown_property(shapes: NumberedTurtle) -> tuple[int, str] | None:
+    """The line of the first `sh:` property that SHACL lacks, and the cause. pySHACL would pass over it."""
+    import rdflib
+
+    known = [prefixed(str(term)) for term in dir(rdflib.SH)]
+    for triple, line in shapes.lines.items():
+        name = prefixed(triple.predicate.value)
+        if triple.predicate.value in SH and name not in known:
+            similar = get_close_matches(name, known, 1)
+            return line, f"{name} is no term of SHACL" + (f"; is {similar[0]} meant?" if similar else "")
+    return None
 
 
 def _first_fault(shapes: NumberedTurtle) -> tuple[int, str] | None:

@@ -65,7 +65,7 @@ def _download_csv(request: PageRequest, job: Job) -> Response:
 def _run(request: PageRequest, job: Job) -> _Result:
     answer = request.runner.answer(job)
     if isinstance(answer, Table):
-        if_empty = request.served.modules.questions.of_sound_text(job.text).if_empty
+        if_empty = request.served.modules.questions.of_checked_text(job.text).if_empty
         return _Result(listing=Listing(answer.columns, request.paginate(answer.rows, "answer"), if_empty))
     if isinstance(answer, bool):
         return _Result(text="true" if answer else "false")

@@ -1,39 +1,58 @@
-"""Looks for misspelt terms in a user's module. A query with one is well-formed, and maps nothing."""
+"""Looks for slips in a user's module that leave it well-formed, and make it do less than was meant."""
 
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from functools import cache
 
 import pyoxigraph as ox
 
-from stepgraph.arm import module_parts
-from stepgraph.arm.module_files import ONTOLOGY, SHAPES, ModuleFile
+from stepgraph.arm import functions, module_parts, reach
+from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, ModuleFile, ModuleFolder
 from stepgraph.express import catalog
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.types import EnumerationType
 from stepgraph.findings import Finding, Severity
-from stepgraph.rdf.namespaces import ARM, MIM, local_name
+from stepgraph.rdf import vocabulary
+from stepgraph.rdf.namespaces import ARM, MIM, SG, local_name
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.sparql.outline import outline_of
-
-RULE = "module.unknown-term"
 
 _SIMILARITY = 0.8
 
 
-def unknown_terms(files: Iterable[ModuleFile], ontology: Ontology) -> dict[str, list[Finding]]:
-    """A warning for each `mim:` term that no bundled schema has, and each `arm:` term that no ontology has.
+def warnings_of(folders: Iterable[ModuleFolder], ontology: Ontology) -> dict[str, list[Finding]]:
+    """The warnings for each file that has any."""
+    warnings: dict[str, list[Finding]] = {}
+    for folder in folders:
+        for name in folder.unread:
+            message = f"the file is not read; a module has {ONTOLOGY}, {SHAPES}, {MAPPING}/*.rq and {QUERIES}/*.rq"
+            warnings[name] = [Finding("module.unread-file", Severity.WARNING, message)]
+        for file in folder.files:
+            if findings := [*unknown_terms(file, ontology), *_unbound_variables(file)]:
+                warnings[file.name] = findings
+    return warnings
+
+
+def unknown_terms(file: ModuleFile, ontology: Ontology) -> Iterator[Finding]:
+    """Each `mim:` term that no bundled schema has, and each `arm:` or `sg:` term that no ontology has.
 
     They are no errors, since a user's own schema may have more.
     """
-    findings: dict[str, list[Finding]] = {}
-    for file in files:
-        first_lines: dict[str, int] = {}
-        for iri, line in _iris_in(file):
-            first_lines.setdefault(iri, line)
-        for iri, line in first_lines.items():
-            if message := _fault_of(iri, ontology):
-                findings.setdefault(file.name, []).append(Finding(RULE, Severity.WARNING, message, line=line))
-    return findings
+    first_lines: dict[str, int] = {}
+    for iri, line in _iris_in(file):
+        first_lines.setdefault(iri, line)
+    for iri, line in first_lines.items():
+        if message := _fault_of(iri, ontology):
+            yield Finding("module.unknown-term", Severity.WARNING, message, line=line)
+
+
+def _unbound_variables(file: ModuleFile) -> Iterator[Finding]:
+    if file.part in (ONTOLOGY, SHAPES):
+        return
+    outline = outline_of(file.text)
+    for variable in outline.unbound_template_variables():
+        message = f"{variable.text} is not in the WHERE clause, so its triple is never made"
+        yield Finding("module.unbound-variable", Severity.WARNING, message, line=outline.place_of(variable)[0])
 
 
 def is_mim_term(name: str) -> bool:
@@ -61,12 +80,21 @@ def _iris_in_query(text: str) -> Iterator[tuple[str, int]]:
 
 def _fault_of(iri: str, ontology: Ontology) -> str | None:
     name = local_name(iri)
-    if name and iri in ARM and iri not in ontology.terms:
+    is_own_term = iri in ARM or (iri in SG and iri not in _terms_outside_the_ontology())
+    if name and is_own_term and iri not in ontology.terms:
         return ontology.unknown_term_message(iri)
     if name and iri in MIM and not is_mim_term(name):
         similar = _similar_mim_term(name)
         return f"mim:{name} is in no bundled schema" + (f"; is mim:{similar} meant?" if similar else "")
     return None
+
+
+@cache
+def _terms_outside_the_ontology() -> frozenset[str]:
+    """The `sg:` terms that are no part of an export: hints, functions, and those of the shapes."""
+    of_shapes = (term for triple in vocabulary.triples(vocabulary.SHAPES) for term in triple)
+    named = (term.value for term in of_shapes if isinstance(term, ox.NamedNode))
+    return frozenset([*reach.HINTS, *functions.QUESTION_FUNCTIONS, *named])
 
 
 def _similar_mim_term(name: str) -> str | None:
