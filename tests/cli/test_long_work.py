@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import stepgraph
-from inputs import generated, long_list, projects
+from inputs import long_list, projects, write_generated
 from support import COMMAND, EXAMPLES, exported, wait_for
 
 ENDLESS = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"
@@ -20,7 +20,7 @@ PUMP = EXAMPLES / "pump.stp"
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     path = tmp_path_factory.mktemp("large") / "projects.stp"
-    generated(projects, 8000, path)
+    write_generated(projects, 8000, path)
     return path
 
 
@@ -79,5 +79,5 @@ def test_standard_output_on_a_full_disk():
 
 
 def test_a_long_list_exports(tmp_path):
-    generated(long_list, 50_000, tmp_path / "list.stp")
+    write_generated(long_list, 50_000, tmp_path / "list.stp")
     assert exported(stepgraph.read(tmp_path / "list.stp"), level="mim").count(".5e0") == 50_000

@@ -73,7 +73,7 @@ def test_make_targets_and_links_exist():
 
 def test_every_finding_of_the_reader_is_listed():
     sources = "".join(path.read_text("utf-8") for path in ROOT.glob("converter/**/*.py"))
-    pattern = r"[\"`]((?:part21|rdf|owl)\.[a-z-]+)[\"`]"
+    pattern = r"[\"`]((?:part21|rdf|owl)\.(?!py\b)[a-z-]+)[\"`]"
     assert set(re.findall(pattern, sources)) == set(re.findall(pattern, (ROOT / "docs/reading.md").read_text("utf-8")))
 
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 import pyoxigraph as ox
 import pytest
 
-from inputs import generated, projects
+from inputs import projects, write_generated
 from stepgraph.stores import folder, persistent
 from support import ARCHIVE, COMMAND, CORPUS, EXAMPLES, needs_shared, wait_for
 
@@ -95,7 +95,7 @@ def test_a_killed_load_leaves_whole_files_and_can_go_on(run, store, tmp_path):
 
     def fill(size):
         for number in range(12):
-            generated(projects, size + number, archive / f"{number}.stp")
+            write_generated(projects, size + number, archive / f"{number}.stp")
         run("load", archive, "--store", tmp_path / str(size))
         return sizes(tmp_path / str(size))
 
