@@ -44,6 +44,7 @@ dictionaries: $(VENV)/.with-base
 
 tables: $(VENV)/.with-test
 	$(BIN)/python tools/make_tables.py
+	$(BIN)/python tools/make_shapes.py
 	$(BIN)/python tools/make_reference.py
 
 trees: $(VENV)/.with-base

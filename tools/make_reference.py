@@ -20,7 +20,8 @@ _CLAUSES = """\
 # From clause to term, query and shape
 
 Each clause of the four modules, and what stands for it here. `make tables` writes this page from the sources that the
-ontology, the queries and the shapes cite. The MIM declarations of each clause 5.2 are in the bundled dictionaries.
+ontology, the queries and the shapes cite. A term that several entities share stands under the first. The selects of
+each clause 5.2.1 are those of the file's protocol, and an entity of 5.2.2 without rules needs just its mapping query.
 """
 _ENTITIES = """\
 # The mapped entities

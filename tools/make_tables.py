@@ -95,31 +95,40 @@ WHERE {{
 
 
 def languages_of_tags() -> str:
-    """The reverse query that makes a Language from a tag."""
-    pairs = [(language.two_letters, language.bibliographic) for language in _languages() if language.two_letters]
+    """The update that finds or makes the Language of a tag."""
+    pairs = [(language.two_letters or language.bibliographic, language.bibliographic) for language in _languages()]
     return f"""\
-# The Language that the tag of a label stands for. ISO/TS 10303-1105 asks for the bibliographic code.
+# The Language that the tag of a label stands for: the one that has its code, else a new one. ISO/TS 10303-1105 asks for
+# the bibliographic code, and for one Language with each. A new one has a country if all its tags agree on that.
 {_NOTICE}
-INSERT {{ ?language a arm:Language ; arm:language_code ?code ; arm:country_code ?country ; work:tag ?tag . }}
+INSERT {{ work:input work:tag_in_use ?tag }}
 WHERE {{
-  {{
-    SELECT DISTINCT ?tag {{
-      VALUES ?annotation {{ rdfs:label rdfs:comment }}
-      ?object work:gains ?annotation ; ?annotation ?text .
-      BIND(LANG(?text) AS ?tag)
-      FILTER(REGEX(?tag, "^[a-z]{{2,3}}(-[a-z]{{2}})?$"))
-    }}
-  }}
+  ?object work:label|work:comment ?text .
+  BIND(LANG(?text) AS ?tag)
+  FILTER(REGEX(?tag, "^[a-z]{{2,3}}(-[a-z]{{2}})?$"))
+}} ;
+INSERT {{ ?language work:tag ?tag . ?new a arm:Language ; arm:language_code ?code ; arm:country_code ?country . }}
+WHERE {{
+  work:input work:tag_in_use ?tag .
   BIND(REPLACE(?tag, "-.*", "") AS ?primary)
   OPTIONAL {{
-    VALUES (?primary ?three_letters) {{
+    VALUES (?primary ?listed) {{
 {_values_rows(pairs)}
     }}
   }}
-  BIND(COALESCE(?three_letters, ?primary) AS ?code)
-  BIND(IF(?primary = ?tag, ?none, UCASE(STRAFTER(?tag, "-"))) AS ?country)
-  BIND(IRI(CONCAT(STR(work:), "language-", ?tag)) AS ?language)
-}}
+  BIND(IF(REGEX(?primary, "^q[a-t][a-z]$"), ?primary, ?listed) AS ?code)
+  FILTER(BOUND(?code))
+  OPTIONAL {{
+    SELECT ?code (MIN(?stated) AS ?existing) {{ ?stated a arm:Language ; arm:language_code ?code }} GROUP BY ?code
+  }}
+  BIND(IF(EXISTS {{
+    work:input work:tag_in_use ?other FILTER(?other != ?tag && REPLACE(?other, "-.*", "") = ?primary)
+  }}, ?primary, ?tag) AS ?shared_tag)
+  BIND(IF(?shared_tag = ?primary, ?none, UCASE(STRAFTER(?tag, "-"))) AS ?country)
+  BIND(IF(BOUND(?existing), ?none, IRI(CONCAT(STR(work:), "language-", ?shared_tag))) AS ?new)
+  BIND(COALESCE(?existing, ?new) AS ?language)
+}} ;
+DELETE WHERE {{ work:input work:tag_in_use ?tag }}
 """
 
 
@@ -160,7 +169,7 @@ def tables() -> dict[Path, str]:
     return {
         vocabulary.SHAPES / "codes.ttl": code_shapes(),
         mapping.FOLDER / "multi-linguism" / "language_tag.rq": language_tags(),
-        mapping.FOLDER / "multi-linguism" / "reverse" / "3-languages.ru": languages_of_tags(),
+        mapping.FOLDER / "multi-linguism" / "spellings" / "3-languages.ru": languages_of_tags(),
         vocabulary.ONTOLOGY / "context.jsonld": context(),
     }
 

@@ -136,13 +136,25 @@ class Model:
         return rdflib_graph(ox.parse(turtle, ox.RdfFormat.TURTLE, rename_blank_nodes=True))
 
     def validate(
-        self, *, level: str = "arm", engine: str = "express", select: Iterable[str] = (), ignore: Iterable[str] = ()
+        self,
+        *,
+        level: str = "arm",
+        engine: str = "express",
+        select: Iterable[str] = (),
+        ignore: Iterable[str] = (),
+        shapes: PathName | Iterable[PathName] = (),
     ) -> Report:
-        """Check each input on its own. `engine` is for the MIM level; `select` and `ignore` take patterns."""
+        """Check each input on its own.
+
+        `engine` is for the MIM level. `select` and `ignore` take patterns. `shapes` are files of your own SHACL shapes.
+        """
         if engine not in list(Engine):
             raise UsageError(f"unknown engine {engine!r}; the engines are {', '.join(Engine)}")
         select, ignore = self._configuration.rule_patterns(_patterns_in(select), _patterns_in(ignore))
-        return self._pipeline.validate(Settings(Level.named(level), Engine(engine), select, ignore))
+        shape_files = self._configuration.shape_files(paths_in(shapes))
+        for name, warnings in self._pipeline.options.modules.warnings_on(shape_files).items():
+            self._keeper.read(name, warnings)
+        return self._pipeline.validate(Settings(Level.named(level), Engine(engine), select, ignore, shape_files))
 
     def query(
         self,

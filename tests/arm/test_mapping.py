@@ -48,7 +48,7 @@ def rewritten_mapping():
     """The bundled queries on one line, in lower case and with other prefixes, taken for a user's."""
     modules = with_folders()
     queries = [Construction(query.file, LAYOUTS["all at once"](query.text)) for query in modules.mapping.queries]
-    return Mapping(queries, modules.ontology, modules.shapes)
+    return Mapping(queries, modules.ontology)
 
 
 @for_every_file

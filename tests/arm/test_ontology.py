@@ -10,13 +10,15 @@ import pytest
 import rdflib
 
 import make_reference
+import make_shapes
 import make_tables
 import stepgraph
+from stepgraph.arm import constructions, links, mapping
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import PREFIXES
 from support import ARM, EXAMPLES, SG, TESTS, VALID, exported, read_text, turtle_text
 
-SKOS, DCTERMS = rdflib.SKOS, rdflib.DCTERMS
+SKOS, DCTERMS, OWL = rdflib.SKOS, rdflib.DCTERMS, rdflib.OWL
 ONTOLOGY = rdflib.Graph().parse(data=vocabulary.as_one_file(vocabulary.ONTOLOGY), format="turtle")
 EXAMPLE_FILES = [*VALID, EXAMPLES / "projects.jsonld"]
 needs_java = pytest.mark.skipif(not shutil.which("javac"), reason="the OWL API and HermiT need a Java development kit")
@@ -39,6 +41,30 @@ def test_every_term_has_labels_a_definition_and_a_source():
     assert [term for term in terms if not is_complete(term)] == []
 
 
+@pytest.mark.parametrize("module", make_reference.CORE_MODULES)
+def test_the_four_modules_are_defined_in_russian_too(module):
+    terms = set(rdflib.Graph().parse(vocabulary.ONTOLOGY / f"{module}.ttl").subjects(SKOS.definition))
+    languages = {term: sorted(text.language for text in ONTOLOGY.objects(term, SKOS.definition)) for term in terms}
+    assert terms
+    assert [term for term in terms if languages[term] != ["en", "ru"]] == []
+
+
+def test_every_class_and_property_is_produced():
+    """By a query, as a supertype of what a query makes, or by an axiom. A select is a union, which nothing states."""
+    queries = [*mapping.bundled_constructions(), *map(constructions.bundled, sorted(links.FOLDER.glob("*.rq")))]
+    made = {iri for query in queries for terms in (query.writes.classes, query.writes.properties) for iri in terms.iris}
+    made |= {above for name in made for above in vocabulary.supertypes().get(name, ())}
+    made |= {str(term) for term in ONTOLOGY.subjects(OWL.propertyChainAxiom)}
+    made |= {str(wider) for term, wider in ONTOLOGY.subject_objects(rdflib.RDFS.subPropertyOf) if str(term) in made}
+    made |= {str(term) for term, inverse in ONTOLOGY.subject_objects(OWL.inverseOf) if str(inverse) in made}
+    of_the_reader = set(rdflib.Graph().parse(vocabulary.ONTOLOGY / "exchange-file.ttl").subjects())
+    properties = {*ONTOLOGY.subjects(None, OWL.ObjectProperty), *ONTOLOGY.subjects(None, OWL.DatatypeProperty)}
+    classes = {name for name in ONTOLOGY.subjects(None, OWL.Class) if name.partition("#")[2][:1].isupper()}
+    declared = {str(term) for term in (properties | classes) - of_the_reader if term in ARM or term in SG}
+    assert len(declared) > 200
+    assert sorted(declared - made) == []
+
+
 def test_exports_use_only_terms_of_the_ontology():
     graph = stepgraph.read(*EXAMPLE_FILES).graph(level="all")
     used = {
@@ -50,7 +76,7 @@ def test_exports_use_only_terms_of_the_ontology():
     assert used - vocabulary.terms() == set()
 
 
-@pytest.mark.parametrize("tool", [make_tables, make_reference])
+@pytest.mark.parametrize("tool", [make_tables, make_shapes, make_reference])
 def test_generated_files_are_fresh(tool):
     assert [path.name for path, text in tool.tables().items() if path.read_text("utf-8") != text] == [], (
         "run make tables"

@@ -24,15 +24,12 @@ ENTAILMENTS = {
     "eq-rep": (":A a owl:Class .", ":a owl:sameAs :b ; a :A . :b owl:sameAs :c . :d :p :c ."),
     "prp-dom": (":p rdfs:domain :A . :A rdfs:subClassOf :B .", ":a :p :b ."),
     "prp-rng": (":p rdfs:range :A . :q rdfs:subPropertyOf :p .", ":a :q :b ."),
-    "prp-fp": (":p a owl:FunctionalProperty .", ":a :p :b, :c . :b :q 1 ."),
-    "prp-ifp": (":p a owl:InverseFunctionalProperty .", ":a :p :c . :b :p :c ."),
     "prp-symp": (":p a owl:SymmetricProperty .", ":a :p :b ."),
     "prp-trp": (":p a owl:TransitiveProperty .", ":a :p :b . :b :p :c . :c :p :d ."),
     "prp-spo2": (":p owl:propertyChainAxiom (:q [ owl:inverseOf :r ]) .", ":a :q :b . :c :r :b ."),
     "prp-spo2 through skos": (":p owl:propertyChainAxiom (:q skos:broader) . :B skos:broader :C .", ":a :q :B ."),
     "prp-eqp": (":p owl:equivalentProperty :q .", ":a :p :b . :c :q :d ."),
     "prp-inv": (":p owl:inverseOf :q .", ":a :p :b . :c :q :d ."),
-    "prp-key": (":A owl:hasKey (:p) .", ":a a :A ; :p 1 . :b a :A ; :p 1 ."),
     "prp-spo1 to a schema": (":kindOf rdfs:subPropertyOf rdfs:subClassOf .", ":A :kindOf :B . :a a :A ."),
     "cls-int": (":A owl:intersectionOf (:B :C) .", ":a a :B, :C . :b a :A . :c a :B ."),
     "cls-int with a count": (
@@ -46,14 +43,21 @@ ENTAILMENTS = {
         ":a a :A ; :p :b . :b :p :c . :d :p :e .",
     ),
     "cls-hv": (f":A owl:equivalentClass {restriction(':p', 'owl:hasValue 1')} .", ":a a :A . :b :p 1 ."),
-    "cls-maxc2": (f":A rdfs:subClassOf {restriction(':p', 'owl:maxCardinality 1')} .", ":a a :A ; :p :b, :c ."),
     "cls-oo": (":A owl:oneOf (:a :b) .", ":a :p :c ."),
     "cax-sco": (":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :C rdfs:subClassOf :D .", ":a a :A ."),
     "cax-sco to a named count": (":A rdfs:subClassOf :B . :B owl:onProperty :p ; owl:cardinality 1 .", ":a a :A ."),
 }
 
+# These would conclude that two objects are one.
+MERGERS = {
+    "prp-fp": (":p a owl:FunctionalProperty .", ":a :p :b, :c . :b :q 1 ."),
+    "prp-ifp": (":p a owl:InverseFunctionalProperty .", ":a :p :c . :b :p :c ."),
+    "prp-key": (":A owl:hasKey (:p) .", ":a a :A ; :p 1 . :b a :A ; :p 1 ."),
+    "cls-maxc2": (f":A rdfs:subClassOf {restriction(':p', 'owl:maxCardinality 1')} .", ":a a :A ; :p :b, :c ."),
+}
+
 CONTRADICTIONS = {
-    "eq-diff1": (":p a owl:FunctionalProperty .", ":a :p :b, :c . :b owl:differentFrom :c ."),
+    "eq-diff1": (":p a owl:ObjectProperty .", ":b owl:sameAs :c ; owl:differentFrom :c ."),
     "eq-diff2": ("[] a owl:AllDifferent ; owl:members (:a :b :c) .", ":a owl:sameAs :b ."),
     "prp-irp": (":p a owl:IrreflexiveProperty .", ":a :p :a ."),
     "prp-asyp": (":p a owl:AsymmetricProperty .", ":a :p :b . :b :p :a ."),
@@ -104,6 +108,12 @@ def test_a_rule_concludes_what_it_does_in_full_owlrl(rule):
     result = inference.consequences(data, ontology)
     assert result.triples
     assert_same_as_full_owlrl(result, data, ontology)
+
+
+@pytest.mark.parametrize("rule", MERGERS)
+def test_no_rule_merges_objects(rule):
+    ontology, data = map(parse, MERGERS[rule])
+    assert inference.consequences(data, ontology).triples == []
 
 
 @pytest.mark.parametrize("rule", CONTRADICTIONS)

@@ -213,8 +213,8 @@ def test_random_arm_data_comes_back(tmp_path_factory, facts):
     model = read_text(folder, facts, "facts.ttl")
     model.export(folder / "new.stp")
     back = stepgraph.read(folder / "new.stp").graph()
-    for triple in list(back.triples((None, SG.mapped_from, None))):
-        back.remove(triple)
+    for about_the_records in (SG.mapped_from, SG.declared_attribute):
+        back.remove((None, about_the_records, None))
     assert isomorphic(anonymous(back), anonymous(model.graph()))
     assert (
         enriched(folder, folder / "new.stp", facts.replace(BASE, "urn:own:")).read_bytes()

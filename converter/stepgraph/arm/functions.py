@@ -7,10 +7,12 @@ from functools import lru_cache
 
 import pyoxigraph as ox
 
-from stepgraph.rdf.namespaces import ARM, RDFS, SG, WORK, XSD
+from stepgraph.mim.iris import file_iri, object_for_item, split_instance_iri
+from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, WORK, XSD, local_name
+from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
-from stepgraph.rdf.terms import IRI
+from stepgraph.rdf.terms import IRI, Node
 from stepgraph.sparql.running import Extensions, Function
 
 PARAMETER_FUNCTIONS = (SG.parameter, SG.has_parameter)
@@ -46,6 +48,24 @@ def _joined_path(*parts: ox.Literal) -> ox.Literal:
     return ox.Literal(posixpath.normpath(posixpath.join(*(part.value for part in parts))))
 
 
+def _file_of(instance: Term) -> ox.NamedNode | None:
+    """The node of the file that an instance is in, as far as its IRI tells."""
+    base_and_number = split_instance_iri(instance.value) if isinstance(instance, ox.NamedNode) else None
+    return ox.NamedNode(file_iri(base_and_number[0])) if base_and_number else None
+
+
+def _number_of(instance: Term) -> ox.Literal | None:
+    base_and_number = split_instance_iri(instance.value) if isinstance(instance, ox.NamedNode) else None
+    return ox.Literal(base_and_number[1]) if base_and_number else None
+
+
+def _object_for_item(assignment: Term, item: Term) -> ox.NamedNode | None:
+    """The object that an assignment gives for one of its items."""
+    if not isinstance(assignment, ox.NamedNode) or not isinstance(item, ox.NamedNode):
+        return None
+    return ox.NamedNode(object_for_item(assignment.value, item.value))
+
+
 _product = _numeric(lambda *factors: math.prod(factors))
 
 
@@ -61,14 +81,38 @@ class _ProductAccumulator:
 
 
 GENERAL = Extensions(
-    functions={WORK.power: _numeric(math.pow), WORK.rounded: _numeric(_to_15_digits), WORK.joined_path: _joined_path},
+    functions={
+        WORK.power: _numeric(math.pow),
+        WORK.rounded: _numeric(_to_15_digits),
+        WORK.joined_path: _joined_path,
+        WORK.file_of: _file_of,
+        WORK.number_of: _number_of,
+        WORK.object_for_item: _object_for_item,
+        WORK.attribute_text: lambda *_: None,
+    },
     aggregates={WORK.product: _ProductAccumulator},
 )
 """What any query may call."""
 
 
-def for_question(store: ox.Store, parameters: Mapping[str, str], lang: str | None) -> Extensions:
-    """`sg:parameter(name)`, `sg:has_parameter(name)` and `sg:translated(object, text)`, besides the general ones."""
+def for_mapping(instance_of: Callable[[str], Node | None]) -> Extensions:
+    """The general functions, with `work:attribute_text(instance, name)` answered from the instances of an input.
+
+    It reads an attribute whose name is only known from the data. A pattern for that would need the whole file loaded.
+    """
+
+    def attribute_text(instance: Term, name: Term) -> ox.Literal | None:
+        node = instance_of(instance.value) if isinstance(instance, ox.NamedNode) else None
+        if node is None or not isinstance(name, ox.Literal):
+            return None
+        named = (values for attribute, values in node.properties.items() if attribute.endswith(f".{name.value}"))
+        return next((ox.Literal(values[0]) for values in named if type(values[0]) is str), None)
+
+    return Extensions({**GENERAL.functions, WORK.attribute_text: attribute_text}, GENERAL.aggregates)
+
+
+def for_question(store: ox.Store, parameters: Mapping[str, str], lang: str | None, ontology: Ontology) -> Extensions:
+    """`sg:parameter`, `sg:has_parameter`, `sg:translated` and `sg:kind`, besides the general functions."""
     tag = _language_tag(store, lang) if lang else None
 
     def parameter(name: ox.Literal) -> ox.Literal | None:
@@ -82,8 +126,24 @@ def for_question(store: ox.Store, parameters: Mapping[str, str], lang: str | Non
             return text
         return _best_translation(store, subject, predicate, tag) or text
 
-    added: dict[IRI, Function] = {SG.parameter: parameter, SG.has_parameter: has_parameter, SG.translated: translated}
+    def kind(subject: Term) -> ox.Literal | None:
+        classes = [name.value for name in objects(store, subject, RDF.type)] if isinstance(subject, Resource) else []
+        return ox.Literal(", ".join(sorted(map(local_name, _telling_classes(classes, ontology))))) if classes else None
+
+    added: dict[IRI, Function] = {
+        SG.parameter: parameter,
+        SG.has_parameter: has_parameter,
+        SG.translated: translated,
+        SG.kind: kind,
+    }
     return Extensions({**GENERAL.functions, **added}, GENERAL.aggregates)
+
+
+def _telling_classes(classes: list[str], ontology: Ontology) -> set[str]:
+    """The most specific of the ontology's entities, else the other classes. A select is spelled in lower case."""
+    known = [name for name in classes if name in ontology.terms and name != SG.Unmapped]
+    entities = [name for name in known if name not in ARM or local_name(name)[0].isupper()]
+    return set(ontology.most_specific(entities)) or set(classes) - {SG.Unmapped, *known}
 
 
 def _best_translation(store: ox.Store, subject: Resource, predicate: ox.NamedNode, tag: str) -> ox.Literal | None:

@@ -7,15 +7,16 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import constructions, reach
+from stepgraph.arm import constructions, functions, reach
 from stepgraph.arm.constructions import Construction
 from stepgraph.arm.schedule import Schedule, run_in_turn
 from stepgraph.mim.slices import EVERYTHING, Reach
-from stepgraph.rdf import lines
+from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import MIM, RDF, SCHEMAS, WORK
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.sparql.outline import outline_of
+from stepgraph.sparql.running import Extensions
 
 FOLDER = Path(__file__).with_name("mapping")
 LIFTING = Path(__file__).with_name("lifting")
@@ -31,27 +32,27 @@ def bundled_constructions() -> tuple[Construction, ...]:
 class Mapping:
     """Each of `map`, `lift` and `complete` adds triples to a store, and gives those that belong in an export."""
 
-    def __init__(self, queries: Sequence[Construction], ontology: Ontology, shapes: Sequence[ox.Quad]) -> None:
+    def __init__(self, queries: Sequence[Construction], ontology: Ontology) -> None:
         self.queries = tuple(queries)
         self._ontology = ontology
-        self._shapes = shapes
         self._users_queries = [query for query in queries if not query.is_bundled]
 
     @cached_property
     def reach(self) -> Reach:
-        """The part of a file that the queries and the shapes can reach."""
+        """The part of a file that the queries and the bundled shapes can reach."""
         if any(query.writes.properties.overlaps(reach.SCHEMA_TERMS) for query in self._users_queries):
             return EVERYTHING  # the analysis takes an attribute's values to be those in the file
-        return reduce(or_, (reach.of_query(query.tree) for query in self.queries), reach.of_shapes(self._shapes))
+        of_shapes = reach.of_shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
+        return reduce(or_, (reach.of_query(query.tree) for query in self.queries), of_shapes)
 
     @property
     def works_in_batches(self) -> bool:
         """Whether parts of a file that no link joins can be mapped apart. A user's query may join them by a name."""
         return not self._users_queries
 
-    def map(self, store: ox.Store) -> Lines:
+    def map(self, store: ox.Store, extensions: Extensions = functions.GENERAL) -> Lines:
         """Map the slice of a MIM file."""
-        return self._exported(self._full_schedule.run(store))
+        return self._exported(self._full_schedule.run(store, extensions))
 
     def complete(self, store: ox.Store) -> Lines:
         """Add what follows from ARM triples alone, such as labels, dates and SI values."""

@@ -77,10 +77,16 @@ def _visible(folder: Path, paths: Iterable[Path]) -> list[Path]:
     return sorted(path for path in paths if not any(name.startswith(".") for name in path.relative_to(folder).parts))
 
 
+def read_shapes(names: Iterable[str | os.PathLike[str]]) -> tuple[ModuleFile, ...]:
+    """Files of shapes that belong to no module. One that is named twice counts once."""
+    paths = {Path(name).absolute(): Path(name) for name in names}
+    return tuple(ModuleFile(SHAPES, str(path), _text_of(path)) for path in paths.values())
+
+
 def _text_of(path: Path) -> str:
     data = files.read_packed(str(path))
     try:
         return files.decode_text(data)
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
-        raise FormatError("the files of a module must be in UTF-8", file=str(path), line=line) from None
+        raise FormatError("the file must be in UTF-8", file=str(path), line=line) from None

@@ -66,10 +66,11 @@ def queries_in_shapes(shapes: NumberedTurtle) -> list[ShapeQuery]:
     return [query for query in queries if query.triple in shapes.lines]
 
 
-def line_in_shapes(query: ShapeQuery, line_in_query: int, shapes: NumberedTurtle) -> int:
+def line_in_shapes(query: ShapeQuery, line_in_query: int, shapes: NumberedTurtle) -> int | None:
     """The line of the file that a line of one of its queries is on. The file's line is that where the query ends."""
+    last_line = shapes.lines[query.triple]
     lines_after = query.line_count - line_in_query
-    return max(1, shapes.lines[query.triple] - lines_after)
+    return None if last_line is None else max(1, last_line - lines_after)
 
 
 def _check_query_of_shape(query: ShapeQuery, shapes: NumberedTurtle, file: ModuleFile) -> None:
@@ -79,5 +80,5 @@ def _check_query_of_shape(query: ShapeQuery, shapes: NumberedTurtle, file: Modul
             raise QueryError(f"the query of {prefixed(query.triple.predicate.value)} must start with {form}")
     except QueryError as error:
         line = line_in_shapes(query, error.line or 1, shapes)
-        context = "".join(file.text.split("\n")[line - 1 : line])
+        context = "".join(file.text.split("\n")[line - 1 : line]) if line else None
         raise QueryError(error.message, file=file.name, line=line, context=context) from None

@@ -7,7 +7,7 @@ from functools import cache
 import pyoxigraph as ox
 
 from stepgraph.arm import functions, module_parts, reach
-from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, ModuleFile, ModuleFolder
+from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, ModuleFile
 from stepgraph.express import catalog
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.types import EnumerationType
@@ -20,25 +20,22 @@ from stepgraph.sparql.outline import outline_of
 _SIMILARITY = 0.8
 
 
-def warnings_of(folders: Iterable[ModuleFolder], ontology: Ontology) -> dict[str, list[Finding]]:
+def warnings_of(files: Iterable[ModuleFile], unread: Iterable[str], ontology: Ontology) -> dict[str, list[Finding]]:
     """The warnings for each file that has any."""
-    warnings: dict[str, list[Finding]] = {}
-    for folder in folders:
-        for name in folder.unread:
-            message = f"the file is not read; a module has {ONTOLOGY}, {SHAPES}, {MAPPING}/*.rq and {QUERIES}/*.rq"
-            warnings[name] = [Finding("module.unread-file", Severity.WARNING, message)]
-        for file in folder.files:
-            if findings := [*unknown_terms(file, ontology), *_unbound_variables(file)]:
-                warnings[file.name] = findings
+    message = f"the file is not read; a module has {ONTOLOGY}, {SHAPES}, {MAPPING}/*.rq and {QUERIES}/*.rq"
+    warnings = {name: [Finding("module.unread-file", Severity.WARNING, message)] for name in unread}
+    for file in files:
+        if findings := [*_unknown_terms(file, ontology), *_unbound_variables(file)]:
+            warnings[file.name] = findings
     return warnings
 
 
-def unknown_terms(file: ModuleFile, ontology: Ontology) -> Iterator[Finding]:
+def _unknown_terms(file: ModuleFile, ontology: Ontology) -> Iterator[Finding]:
     """Each `mim:` term that no bundled schema has, and each `arm:` or `sg:` term that no ontology has.
 
     They are no errors, since a user's own schema may have more.
     """
-    first_lines: dict[str, int] = {}
+    first_lines: dict[str, int | None] = {}
     for iri, line in _iris_in(file):
         first_lines.setdefault(iri, line)
     for iri, line in first_lines.items():
@@ -61,7 +58,7 @@ def is_mim_term(name: str) -> bool:
     return any(not member or member in _members_of(owner, dictionary) for dictionary in _dictionaries_with(owner))
 
 
-def _iris_in(file: ModuleFile) -> Iterator[tuple[str, int]]:
+def _iris_in(file: ModuleFile) -> Iterator[tuple[str, int | None]]:
     """Each IRI that the file names, with its line."""
     if file.part not in (ONTOLOGY, SHAPES):
         yield from _iris_in_query(file.text)

@@ -2,12 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 
 import pyoxigraph as ox
 
-from stepgraph.arm import mapping, module_files, module_parts, questions, reach
+from stepgraph.arm import mapping, module_files, module_parts, questions
 from stepgraph.arm.mapping import Mapping
 from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, STEPS, ModuleFile, ModuleFolder
 from stepgraph.arm.questions import QuestionBook
@@ -16,7 +16,6 @@ from stepgraph.findings import Finding
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import PREFIXES
 from stepgraph.rdf.ontology import Ontology
-from stepgraph.sparql.outline import outline_of
 
 
 class ModuleSet:
@@ -48,20 +47,8 @@ class ModuleSet:
         return [*vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE), *added]
 
     @cached_property
-    def users_shapes_see_mim(self) -> bool:
-        """Whether users' shapes name a term that only the slice has. If not, they see just what an export holds."""
-        triples = (triple for shapes in self.users_shapes for triple in shapes.triples)
-        iris = {term.value for triple in triples for term in triple if isinstance(term, ox.NamedNode)}
-        for shapes in self.users_shapes:
-            iris.update(
-                iri for query in module_parts.queries_in_shapes(shapes) for iri in outline_of(query.text).iris()
-            )
-        return any(map(reach.is_term_of_the_slice, iris))
-
-    @cached_property
     def mapping(self) -> Mapping:
-        shapes = self.shapes if self.users_shapes_see_mim else vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE)
-        return Mapping([*mapping.bundled_constructions(), *self._users_mapping], self.ontology, shapes)
+        return Mapping([*mapping.bundled_constructions(), *self._users_mapping], self.ontology)
 
     @cached_property
     def questions(self) -> QuestionBook:
@@ -93,11 +80,15 @@ class ModuleSet:
     @cached_property
     def warnings(self) -> dict[str, list[Finding]]:
         """For each file of a user's module, what in it is probably a slip."""
-        if not self.folders:
+        files = [file for folder in self.folders for file in folder.files]
+        return self.warnings_on(files, unread=[name for folder in self.folders for name in folder.unread])
+
+    def warnings_on(self, files: Sequence[ModuleFile], unread: Sequence[str] = ()) -> dict[str, list[Finding]]:
+        if not files:
             return {}
         from stepgraph.arm import module_warnings  # it loads dictionaries
 
-        return module_warnings.warnings_of(self.folders, self.ontology)
+        return module_warnings.warnings_of(files, unread, self.ontology)
 
     def _files(self, part: str) -> Iterator[ModuleFile]:
         return (file for folder in self.folders for file in folder.files if file.part == part)

@@ -60,7 +60,7 @@ class Question:
     ) -> Answer:
         """The answer, with at most `limit` rows. `graphs` takes the place of the query's FROM clauses."""
         self.check_parameters(parameters)
-        extensions = functions.for_question(dataset.store, parameters, lang)
+        extensions = functions.for_question(dataset.store, parameters, lang, self.ontology)
         if not self.steps:
             return dataset.answer(self.text, extensions, limit, graphs)
         first, *others = self.steps
@@ -125,7 +125,7 @@ def parameter_names(text: str) -> list[str]:
 
 
 def checked_question_text(text: str, file: str | None) -> str:
-    return checked_query(text, file, functions.for_question(ox.Store(), {}, None))
+    return checked_query(text, file, functions.for_question(ox.Store(), {}, None, Ontology(())))
 
 
 def read_query_file(name: str) -> str:

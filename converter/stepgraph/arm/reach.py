@@ -22,7 +22,7 @@ from stepgraph.sparql.saved_trees import tree_of
 SCHEMA_TERMS = IriSet(prefixes=frozenset([str(MIM), SCHEMAS]))
 """The entities, attributes and types of all schemas."""
 
-HINTS = frozenset([SG.entity, SG.has_attribute, SG.instance_name, SG.derives, SG.schema_rejects])
+HINTS = frozenset([SG.entity, SG.has_attribute, SG.instance_name, SG.derives, SG.schema_rejects, SG.rejected_by])
 _OF_ANY_ENTITY = HINTS | {RDF.type, RDF.first, RDF.rest, SG.value, SG.attribute}
 """Properties that the slice has for its instances and their values, whatever the queries name."""
 

@@ -1,6 +1,5 @@
 """From ARM triples to MIM triples, by the files in mapping/*/reverse/.
 
-    N-*.ru      rewrite natural spellings into the ARM's own, in the order of their numbers
     lower.rq    work out what the others need
     Entity.rq   make the instances of an entity
     *.ttl       say how an object is told to be one that the file has
@@ -9,9 +8,7 @@ The store has the file's ARM triples and the facts. An object that the file lack
 `work:gains` each property for which the facts have a value that the file lacks.
 """
 
-from collections.abc import Iterator
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -21,17 +18,6 @@ from stepgraph.rdf import lines
 from stepgraph.rdf.namespaces import MIM
 from stepgraph.sparql import running
 from stepgraph.sparql.footprint import Use
-
-
-def spellings() -> Iterator[list[str]]:
-    """The updates that rewrite natural spellings, in stages."""
-    for _, paths in groupby(files_named("*.ru"), key=lambda path: path.name.partition("-")[0]):
-        yield [path.read_text("utf-8") for path in paths]
-
-
-def respell(store: ox.Store, updates: list[str]) -> None:
-    for update in updates:
-        running.update(store, update)
 
 
 @cache

@@ -58,6 +58,7 @@ output = click.option("--output", "-o", type=PATH, metavar="FILE", help="Write t
 rdf_format = choice("--format", Format, "By default the extension of -o tells it, else turtle.")
 level = choice("--level", Level, "arm, the default: the engineer's objects. mim: the file's records.", Level.ARM)
 infer = click.option("--infer", is_flag=True, help="Add the OWL 2 RL consequences of the ontology.")
+shapes = click.option("--shapes", multiple=True, metavar="FILE", help="Check these SHACL shapes of your own too.")
 
 compiling = together(
     click.option("--schema", metavar="NAME|FILE", help="Compile this bundled schema, long form or short form."),

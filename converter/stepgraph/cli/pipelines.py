@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from stepgraph.arm.module_files import ModuleFile
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.cli import terminal
 from stepgraph.errors import StepgraphError, UsageError
@@ -32,9 +33,21 @@ class ModuleArguments:
         if self.configuration.modules and not self.config:
             terminal.tell(f"modules are added by {self.configuration.path}")
         modules = self.configuration.module_set(self.module)
-        for file, warnings in modules.warnings.items():
-            terminal.show_findings(file, warnings, shown=len(warnings))
+        _show_warnings(modules.warnings)
         return modules
+
+    def shape_files(self, names: tuple[str, ...]) -> tuple[ModuleFile, ...]:
+        """The user's shapes to check. Asking for them tells what is odd about them."""
+        if self.configuration.shapes and not self.config:
+            terminal.tell(f"shapes are added by {self.configuration.path}")
+        files = self.configuration.shape_files(names)
+        _show_warnings(self.modules.warnings_on(files))
+        return files
+
+
+def _show_warnings(warnings_by_file: dict[str, list[Finding]]) -> None:
+    for file, warnings in warnings_by_file.items():
+        terminal.show_findings(file, warnings, shown=len(warnings))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from stepgraph import files
 from stepgraph.cli import bar, options, terminal
 from stepgraph.cli.pipelines import ReadingArguments
 from stepgraph.inputs import Level
+from stepgraph.validation.settings import Settings
 
 
 @click.command(epilog=options.ABOUT_INPUTS)
@@ -28,6 +29,7 @@ from stepgraph.inputs import Level
 @click.option(
     "--max-rows", type=click.IntRange(1), default=100_000, show_default=True, metavar="N", help="Of an answer."
 )
+@options.shapes
 @options.level
 @options.infer
 @options.reading
@@ -38,6 +40,7 @@ def serve(
     allow_host: tuple[str, ...],
     timeout: float,
     max_rows: int,
+    shapes: tuple[str, ...],
     level: Level,
     infer: bool,
     arguments: ReadingArguments,
@@ -48,6 +51,7 @@ def serve(
     from stepgraph.web.runner import Limits
 
     arguments.check_either_store_or_inputs(store, level, infer)
+    settings = Settings(shapes=arguments.shape_files(shapes), shown=0)
     with ExitStack() as stack:
         listener = stack.enter_context(server.listening(host, port))
         scratch = stack.enter_context(files.scratch_folder())
@@ -58,6 +62,7 @@ def serve(
         else:
             served = served_store.of_inputs(arguments.pipeline(), Level.named(level, infer), infer, scratch)
         bar.stop()
+        served.start_checking(settings, terminal.tell_all)
         address = server.address_of(listener)
         terminal.tell(f"the explorer is at {address}/ and the endpoint at {address}/sparql; Ctrl-C ends them")
         server.run(listener, served, Limits(timeout, max_rows), [host, *allow_host])

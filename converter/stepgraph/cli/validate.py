@@ -21,6 +21,7 @@ from stepgraph.validation.settings import Engine, Settings
 @options.choice("--engine", Engine, "For the MIM level. express, the default, runs every rule.", Engine.EXPRESS)
 @click.option("--select", multiple=True, metavar="RULES", help="Report only these: names or patterns, with commas.")
 @click.option("--ignore", multiple=True, metavar="RULES", help="Do not report these.")
+@options.shapes
 @options.reading
 def validate(
     output: Path | None,
@@ -29,6 +30,7 @@ def validate(
     engine: Engine,
     select: tuple[str, ...],
     ignore: tuple[str, ...],
+    shapes: tuple[str, ...],
     arguments: ReadingArguments,
 ) -> None:
     """Check files, and exit with 1 if there is a violation.
@@ -38,7 +40,8 @@ def validate(
     configuration = arguments.configuration
     if (configuration.select or configuration.ignore) and not arguments.config:
         terminal.tell(f"rules are selected by {configuration.path}")
-    settings = Settings(level, engine, *configuration.rule_patterns(_patterns_in(select), _patterns_in(ignore)))
+    select, ignore = configuration.rule_patterns(_patterns_in(select), _patterns_in(ignore))
+    settings = Settings(level, engine, select, ignore, arguments.shape_files(shapes))
     format = format or SUFFIXES.get(output.suffix.lower() if output else "", ReportFormat.TEXT)
     if format is ReportFormat.HTML:
         settings = replace(settings, shown=SHOWN_IN_HTML)
@@ -47,11 +50,12 @@ def validate(
     errors = list(pipeline.errors.values())
     if errors and len(pipeline.names) == 1:
         raise errors[0]
-    with terminal.output_to(output, pipeline.names) as stream:
+    with terminal.output_to(output, [*pipeline.names, *(file.name for file in settings.shapes)]) as stream:
         if format is ReportFormat.TEXT:
             terminal.show(text_lines(report), stream)
         else:
             stream.write(render(report, format))
+    terminal.tell_all(report.notices)
     if output or format is not ReportFormat.TEXT:  # else the report on the terminal has them
         for error in errors:
             terminal.show_error(error)

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING
 
 from stepgraph.express.declarations import EntityDeclaration, SelectDeclaration, UnderlyingType
 from stepgraph.express.storage import StoredDeclarations
-from stepgraph.express.types import DefinedType, Domain, NamedType, SelectType, TypeReference
+from stepgraph.express.types import (
+    AggregateType,
+    DefinedType,
+    Domain,
+    EntityType,
+    NamedType,
+    SelectType,
+    TypeReference,
+)
 
 if TYPE_CHECKING:  # it loads all of the parser's tree, which an export does not need
     from stepgraph.express.bodies import Bodies
@@ -124,6 +132,24 @@ class Dictionary:
                 if key in attributes:
                     attributes[key] = replace(attributes[key], derived=True)
         return tuple(attributes.values())
+
+    def declared_types(self, attribute: Attribute, instance_of: Iterable[str]) -> dict[str, TypeReference]:
+        """The type of an attribute for the entity that declares it, and for those of `instance_of` that narrow it."""
+        types = {attribute.entity: attribute.declared_type}
+        for entity in map(self.entity, filter(self.has_entity, sorted(instance_of))):
+            for declaration in entity.explicit:
+                if (declaration.first_declared_by, declaration.name) == (attribute.entity, attribute.name):
+                    types[entity.name] = declaration.type
+        return types
+
+    def admitted_entities(self, reference: TypeReference) -> frozenset[str]:
+        """The entities that a value of a type may refer to, or a member of it may, without their subtypes."""
+        domain = self.domain(reference)
+        while isinstance(domain, AggregateType):
+            domain = self.domain(domain.element)
+        if isinstance(domain, SelectType):
+            return domain.entities
+        return frozenset([domain.name]) if isinstance(domain, EntityType) else frozenset()
 
     def attribute_names(self, entity: str) -> set[str]:
         """The name of every attribute that the entity has or inherits: explicit, derived or inverse."""

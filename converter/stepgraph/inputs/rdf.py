@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import pyoxigraph as ox
 
+from stepgraph.arm import functions, implied, spellings
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs.options import Level, ReadOptions
 from stepgraph.inputs.source import MappedBatch, Source
 from stepgraph.mim.graphs import MimGraph
+from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines, reading
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, WORK, local_name
@@ -20,13 +22,14 @@ from stepgraph.rdf.terms import Node, Section
 class RdfSource(Source):
     def __init__(self, text: str, name: str, base: str, sha256: str, options: ReadOptions) -> None:
         super().__init__(name, base, options.modules)
-        self.triples = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
+        stated = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
+        self.triples, of_completing = implied.complete(stated, self.modules.ontology)
         self._mim = MimGraph(self.triples, options.schema)
         self.dictionary = self._mim.dictionary if self._mim.has_attributes else None
         has_header = any(triple.predicate.value == SG.header for triple in self.triples)
         self.is_whole_file = self._mim.has_attributes or has_header
         """Whether it is a STEP file in the form of a graph, and not only facts."""
-        self._findings = list(_check_terms(self.triples, self.modules.ontology))
+        self._findings = [*_check_terms(self.triples, self.modules.ontology), *of_completing]
 
     def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
         if level is Level.MIM and not self._mim.has_attributes:
@@ -36,17 +39,20 @@ class RdfSource(Source):
     def _reading_findings(self) -> list[Finding]:
         return self._findings
 
-    def _mapped_batches(self) -> Iterator[MappedBatch]:
-        mapping = self.modules.mapping
-        stated = lines.parsed(self.modules.ontology.with_supertypes(lines.of(self.triples)))
+    def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
+        mapping, ontology = self.modules.mapping, self.modules.ontology
+        stated = lines.parsed(ontology.with_supertypes(lines.of(self.triples)))
+        records = [triple for triple in stated if _is_mim(triple)] if self._mim.has_attributes else []
+        objects = [triple for triple in stated if not _is_mim(triple)] if self._mim.has_attributes else stated
         store = ox.Store()
-        store.extend(stated)
+        lines.add_to(store, ontology.with_supertypes(lines.of(spellings.in_own_terms(objects, ontology))))
+        stated_arm = lines.of(store)  # as the store has them, with its spelling of numbers
+        store.add(ox.Quad(ox.NamedNode(WORK.input), ox.NamedNode(WORK.file), ox.NamedNode(self.iri)))
         if self._mim.has_attributes:
-            load(store, self._mim.hints(mapping.reach))
-            stated_arm = lines.of(triple for triple in stated if not _is_mim(triple))
-            yield MappedBatch(stated_arm + mapping.map(store), store)
+            store.extend(records)
+            load(store, self._mim.hints(mapping.reach | further_reach))
+            yield MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim.instance)), store)
         else:
-            stated_arm = lines.without(lines.of(store), WORK)  # as the store has them, with its spelling of numbers
             yield MappedBatch(stated_arm + mapping.complete(store), store)
 
     def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node]:

@@ -15,6 +15,7 @@ from stepgraph.findings import Finding, Severity
 from stepgraph.inputs.options import Level
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.iris import file_iri
+from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
@@ -69,9 +70,9 @@ class Source(ABC):
         messages = sorted(self._contradictions)
         return [*self._reading_findings(), *(Finding("owl.inconsistent", Severity.WARNING, text) for text in messages)]
 
-    def store(self) -> ox.Store:
-        """The ARM triples, and the MIM triples that the shapes can reach."""
-        batches = self._summarised_batches()
+    def store(self, further_reach: Reach | None = None) -> ox.Store:
+        """The ARM triples, and the MIM triples that the bundled shapes can reach or that are in the further reach."""
+        batches = self._summarised_batches(further_reach)
         store = next(batches).store
         for batch in batches:
             store.extend(batch.store)
@@ -123,10 +124,10 @@ class Source(ABC):
         if level is not Level.ARM:
             yield from self._mim_nodes(with_supertypes)
 
-    def _summarised_batches(self) -> Iterator[MappedBatch]:
+    def _summarised_batches(self, further_reach: Reach | None = None) -> Iterator[MappedBatch]:
         """No batch is kept, so that memory stays flat; what linking needs of them is noted on the way."""
         summary_triples = []
-        for batch in self._mapped_batches():
+        for batch in self._mapped_batches(further_reach or Reach()):
             summary_triples += links.summary_triples(batch.store)
             yield batch
         self._summary_triples = summary_triples
@@ -150,7 +151,7 @@ class Source(ABC):
     def _reading_findings(self) -> list[Finding]: ...
 
     @abstractmethod
-    def _mapped_batches(self) -> Iterator[MappedBatch]:
+    def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
         """The whole input, in one batch or more."""
 
     @abstractmethod

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 import pyoxigraph as ox
 
 from stepgraph import files, progress
+from stepgraph.arm import functions
 from stepgraph.errors import FileError
 from stepgraph.findings import Finding
 from stepgraph.inputs.options import Level, ReadOptions
@@ -15,10 +16,10 @@ from stepgraph.inputs.source import MappedBatch, Nodes, Place, Source
 from stepgraph.mim import header
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.iris import origin_number
+from stepgraph.mim.iris import instance_number, origin_number
 from stepgraph.mim.rendering import Renderer, unchanged
 from stepgraph.mim.schema import choose_schema
-from stepgraph.mim.slices import EVERYTHING, Slice
+from stepgraph.mim.slices import EVERYTHING, Reach, Slice
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf.grouping import in_fixed_order
 from stepgraph.rdf.jsonld import Context
@@ -100,23 +101,30 @@ class StepSource(Source):
             return super()._prefixes(level)
         return super()._prefixes(level) | {"own": str(namespace)}
 
-    def _mapped_batches(self) -> Iterator[MappedBatch]:
+    def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
         mapping, is_arm = self.modules.mapping, self.instances.schema.is_arm
+        extensions = functions.for_mapping(self._instance)
 
         def map_batch(turtle: str) -> MappedBatch:
             store = ox.Store()
             store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
             if not mapping.works_in_batches:
                 load(store, self._file_nodes())  # only users' queries ask about the file itself
-            return MappedBatch(mapping.lift(store) if is_arm else mapping.map(store), store)
+            return MappedBatch(mapping.lift(store) if is_arm else mapping.map(store, extensions), store)
 
-        file_slice = Slice(self.instances, EVERYTHING if is_arm else mapping.reach)
+        file_slice = Slice(self.instances, EVERYTHING if is_arm else mapping.reach | further_reach)
         self.add_findings(file_slice.findings)
         size = BATCH_SIZE if mapping.works_in_batches else sys.maxsize
         if len(file_slice) <= size:
             return map(map_batch, file_slice.batches(size))
         mapping.prepare()
         return _map_ahead(map_batch, file_slice.batches(size))
+
+    def _instance(self, iri: str) -> Node | None:
+        """An instance of the slice, whose findings are therefore known."""
+        number = instance_number(self.base, iri)
+        row = None if number is None else self._file.index.table.row(number)
+        return None if row is None else self.instances.node(row)
 
     def _file_nodes(self) -> list[Node]:
         return [in_fixed_order(header.summary(self.instances, self.sha256))]

@@ -41,18 +41,20 @@ class MimGraph:
         for iri, layout in self._layouts_by_instance().items():
             yield Node(IRI(iri)).add(RDF.type, *layout.classes)
 
+    def instance(self, iri: str) -> Node | None:
+        return self._nodes.get(iri)
+
     def hints(self, reach: Reach) -> Iterator[Node]:
         """The hints about each instance, and then those about their classes."""
         layouts = self._layouts_by_instance()
         schema_hints = SchemaHints(reach, is_schema_guessed=self.dictionary is None)
         for iri, layout in layouts.items():
             node = self._nodes[iri]
-            rejected = [
-                target
-                for attribute, target in _links_of(node)
-                if target in layouts and schema_hints.rejects(layout, attribute, layouts[target])
-            ]
-            yield schema_hints.of_instance(node, layout).add(SG.schema_rejects, *rejected)
+            yield schema_hints.of_instance(node, layout)
+            for attribute, target in _links_of(node):
+                if target in layouts:
+                    entities = schema_hints.rejecting_entities(layout, attribute, layouts[target])
+                    yield from schema_hints.of_rejection(IRI(iri), attribute, target, entities)
         yield from schema_hints.of_classes()
 
     def _layouts_by_instance(self) -> dict[str, Layout]:

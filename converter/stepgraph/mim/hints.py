@@ -5,7 +5,8 @@ Besides its attributes and its supertypes, an instance has:
     sg:entity          its own classes, each with sg:has_attribute for the names of its attributes
     sg:instance_name   the value of each attribute called name
     sg:derives         each inherited attribute that its class derives, and that the file therefore leaves out
-    sg:schema_rejects  each instance that it refers to against its schema
+    sg:schema_rejects  each instance that it refers to against the first declaration of an attribute
+    sg:rejected_by     each entity whose redeclaration of an attribute does not admit it, where that refers to it
 """
 
 from collections.abc import Container, Iterable
@@ -22,10 +23,10 @@ class SchemaHints:
         self._wanted_terms = wanted_terms
         self._is_schema_guessed = is_schema_guessed
         self._hints_by_layout: dict[Layout, Node] = {}
-        self._is_rejected: dict[tuple[Layout, str, Layout], bool] = {}
+        self._rejecting: dict[tuple[Layout, str, Layout], list[str]] = {}
 
     def of_instance(self, node: Node, layout: Layout) -> Node:
-        """The classes of an instance, and all its hints but `sg:schema_rejects`."""
+        """The classes of an instance, and all its hints but those of `of_rejection`."""
         if layout not in self._hints_by_layout:
             self._hints_by_layout[layout] = self._of_layout(layout)
         hints = Node(node.subject, dict(self._hints_by_layout[layout].properties))
@@ -42,15 +43,26 @@ class SchemaHints:
                 names_by_class.setdefault(leaf, set()).update(layout.attribute_names(leaf))
         return [Node(leaf).add(SG.has_attribute, *names) for leaf, names in names_by_class.items() if names]
 
-    def rejects(self, layout: Layout, attribute: IRI, target: Layout) -> bool:
-        """Whether the schema forbids an attribute to refer to such a target. A guessed schema forbids nothing."""
+    def rejecting_entities(self, layout: Layout, attribute: IRI, target: Layout) -> list[str]:
+        """The entities of a layout that forbid an attribute to refer to a target. A guessed schema forbids nothing."""
         key = layout, attribute, target
-        is_rejected = self._is_rejected.get(key)
-        if is_rejected is None:
-            slot = layout.slots.get(attribute)
-            is_rejected = not self._is_schema_guessed and slot is not None and not slot.admits(target)
-            self._is_rejected[key] = is_rejected
-        return is_rejected
+        entities = self._rejecting.get(key)
+        if entities is None:
+            slot = None if self._is_schema_guessed else layout.slots.get(attribute)
+            entities = self._rejecting[key] = slot.rejecting_entities(layout.entities, target) if slot else []
+        return entities
+
+    @staticmethod
+    def of_rejection(instance: IRI, attribute: IRI, target: IRI, entities: list[str]) -> list[Node]:
+        """The hints that some entities of an instance reject the target of one of its attributes."""
+        namespace, _, qualified_name = attribute.rpartition("#")
+        first_declarer = qualified_name.partition(".")[0]
+        return [
+            Node(instance).add(SG.schema_rejects, target)
+            if entity == first_declarer
+            else Node(target).add(SG.rejected_by, IRI(f"{namespace}#{entity}"))
+            for entity in entities
+        ]
 
     def _of_layout(self, layout: Layout) -> Node:
         """The hints that all instances with one layout share."""

@@ -43,6 +43,17 @@ def item_iri(base: str, number: int, item_number: int) -> IRI:
     return IRI(f"{instance_iri(base, number)}-{_INSTANCE}{item_number:d}")
 
 
+def object_for_item(assignment: str, item: str) -> IRI:
+    """Like `item_iri`, from two IRIs. An item that is no instance goes by the last part of its IRI.
+
+    >>> object_for_item("urn:a:i12", "urn:a:i34"), object_for_item("urn:a:i12", "https://example.org/pump")
+    ('urn:a:i12-i34', 'urn:a:i12-pump')
+    """
+    base_and_number = split_instance_iri(item)
+    name = instance_local_name(base_and_number[1]) if base_and_number else re.split("[/#:]", item)[-1]
+    return IRI(f"{assignment}-{name}")
+
+
 def instance_number(base: str, iri: str) -> int | None:
     """The number of the instance that has exactly this IRI.
 

@@ -1,12 +1,12 @@
 """What the values of a record mean. It is worked out once for all records with the same entity names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from stepgraph.express.dictionary import Attribute, Dictionary
-from stepgraph.express.types import AggregateType, Domain, EntityType, SelectType
+from stepgraph.express.types import AggregateType, Domain, TypeReference
 from stepgraph.mim.schema import Schema, fitting_names, full_names
 from stepgraph.part21.index import Signature
 from stepgraph.part21.values import Part
@@ -32,14 +32,17 @@ class Slot:
 
     def admits(self, target: "Layout") -> bool:
         """Whether the schema lets the attribute refer to such an instance. One of an unknown entity is admitted."""
+        return self._admits(self.attribute.type, target)
+
+    def rejecting_entities(self, entities: Iterable[str], target: "Layout") -> list[str]:
+        """Those of the entities whose own declaration of the attribute does not admit such an instance."""
+        declared_types = self.dictionary.declared_types(self.attribute, entities)
+        return [entity for entity, declared in declared_types.items() if not self._admits(declared, target)]
+
+    def _admits(self, declared_type: TypeReference, target: "Layout") -> bool:
         if not all(part.dictionary for part in target.parts):
             return True
-        domain = self.dictionary.domain(self.attribute.type)
-        while isinstance(domain, AggregateType):
-            domain = self.dictionary.domain(domain.element)
-        if isinstance(domain, SelectType):
-            return not target.entities.isdisjoint(domain.entities)
-        return isinstance(domain, EntityType) and domain.name in target.entities
+        return not target.entities.isdisjoint(self.dictionary.admitted_entities(declared_type))
 
 
 @dataclass(frozen=True, slots=True)

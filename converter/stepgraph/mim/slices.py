@@ -10,8 +10,8 @@ from stepgraph.mim.hints import SchemaHints
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.iris import instance_iri
 from stepgraph.mim.rendering import Renderer
-from stepgraph.rdf.namespaces import DATA_PREFIXES, SG, local_name
-from stepgraph.rdf.terms import Node
+from stepgraph.rdf.namespaces import DATA_PREFIXES, local_name
+from stepgraph.rdf.terms import IRI, Node
 from stepgraph.rdf.turtle import TurtleWriter
 
 
@@ -118,18 +118,17 @@ class Slice:
                 else:
                     parents[target] = top
                     pending.append(target)
-                if self._hints.rejects(layout, attribute, instances.layout(target)):
-                    text += self._rejection_text(table.numbers[row], number)
+                if entities := self._hints.rejecting_entities(layout, attribute, instances.layout(target)):
+                    text += self._rejection_text(table.numbers[row], attribute, number, entities)
             if numbers_without_row:
                 findings += instances.file.check_targets(row, numbers_without_row)
             self._texts[row] = text
         return findings
 
-    def _rejection_text(self, number: int, target_number: int) -> str:
-        """The hint that an instance refers to another against its schema."""
-        base = self._instances.base
-        hint = Node(instance_iri(base, number)).add(SG.schema_rejects, instance_iri(base, target_number))
-        return self._writer.node(hint)
+    def _rejection_text(self, number: int, attribute: IRI, target_number: int, entities: list[str]) -> str:
+        """The hints that an instance refers to another against the declarations of some entities."""
+        instance, target = (instance_iri(self._instances.base, end) for end in (number, target_number))
+        return "".join(map(self._writer.node, self._hints.of_rejection(instance, attribute, target, entities)))
 
     def _within_reach(self, node: Node, row: int) -> Node:
         """The node with only the attributes that the reach names, and with its hints."""

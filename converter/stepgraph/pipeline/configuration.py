@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stepgraph import files
+from stepgraph.arm.module_files import ModuleFile, read_shapes
 from stepgraph.arm.modules import ModuleSet, with_folders
 from stepgraph.errors import FormatError
 
 _OWN_FILE = "stepgraph.toml"
 _SHARED_FILE = "pyproject.toml"
-_KEYS = ("select", "ignore", "modules")
+_KEYS = ("select", "ignore", "modules", "shapes")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +22,7 @@ class Configuration:
     select: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     modules: tuple[Path, ...] = ()
+    shapes: tuple[Path, ...] = ()
 
     def rule_patterns(self, select: Iterable[str], ignore: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """A caller's `select` takes the place of the file's, and its `ignore` adds to the file's."""
@@ -29,6 +31,10 @@ class Configuration:
     def module_set(self, folders: Iterable[str | os.PathLike[str]]) -> ModuleSet:
         """The bundled modules, those of the file, and a caller's."""
         return with_folders([*self.modules, *folders])
+
+    def shape_files(self, names: Iterable[str | os.PathLike[str]]) -> tuple[ModuleFile, ...]:
+        """The files of shapes that this one names, and a caller's."""
+        return read_shapes([*self.shapes, *names])
 
 
 def read_configuration(config: str | os.PathLike[str] | bool | None) -> Configuration:
@@ -68,8 +74,8 @@ def _read_if_ours(path: Path) -> Configuration | None:
         table = tools["stepgraph"]
     for key, value in table.items():
         if key not in _KEYS:
-            raise FormatError(f"there is no setting {key!r}, only select, ignore and modules", file=str(path))
+            raise FormatError(f"there is no setting {key!r}, only {', '.join(_KEYS)}", file=str(path))
         if not isinstance(value, list) or not all(isinstance(member, str) for member in value):
             raise FormatError(f"{key} must be a list of strings", file=str(path))
-    folders = tuple(path.parent / name for name in table.get("modules", ()))
-    return Configuration(path, tuple(table.get("select", ())), tuple(table.get("ignore", ())), folders)
+    modules, shapes = (tuple(path.parent / name for name in table.get(key, ())) for key in ("modules", "shapes"))
+    return Configuration(path, tuple(table.get("select", ())), tuple(table.get("ignore", ())), modules, shapes)

@@ -117,8 +117,7 @@ class Pipeline:
 
     def validate(self, settings: Settings) -> Report:
         """The verdict on each input. One that cannot be used has its error in the report."""
-        if settings.level is not Level.MIM:
-            users_shapes.of_modules(self.options.modules)  # ill-formed shapes fail the call, and not each input
+        users_shapes.for_run(self.options.modules, settings)  # ill-formed shapes fail the call, and not each input
         outcomes = list(self.run(Validate(settings)))
         deque(self.usable(outcomes), maxlen=0)
         of_linking = {} if settings.level is Level.MIM else self.links().findings

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import owlrl
 import pyoxigraph as ox
@@ -24,6 +25,8 @@ _BUILT_IN_NAMESPACES = (str(OWL), str(RDF), str(RDFS), str(XSD))
 _PROSE_PREDICATES = (RDFS.label, PREFIXES["skos"], PREFIXES["dcterms"])
 _COUNTING_PREDICATES = frozenset({OWL.cardinality, OWL.minCardinality})
 _RESTRICTION_PREDICATES = frozenset({RDF.type, OWL.onProperty})
+
+_PROPERTIES_THAT_MERGE = (ox.NamedNode(OWL.FunctionalProperty), ox.NamedNode(OWL.InverseFunctionalProperty))
 
 _TYPE = rdflib.RDF.type
 _SAME_AS = rdflib.OWL.sameAs
@@ -78,7 +81,7 @@ def consequences(data: Iterable[ox.Quad], ontology: Iterable[Statement] | None =
     ontology_triples = list(ontology)
     data_triples = list(data)
 
-    graph = rdflib_graph([*_axioms(ontology_triples), *data_triples])
+    graph = rdflib_graph(filterfalse(_would_merge, [*_axioms(ontology_triples), *data_triples]))
     stated = set(graph)
     owlrl.DeductiveClosure(_InstanceRules).expand(graph)
 
@@ -152,6 +155,16 @@ def _axioms(ontology: Sequence[Statement]) -> list[Statement]:
         if not (is_prose or is_superclass or triple.subject in restrictions):
             axioms.append(triple)
     return axioms
+
+
+def _would_merge(axiom: Statement) -> bool:
+    """Whether the axiom makes two values the same where an object has both (prp-fp, prp-ifp, prp-key, cls-maxc2).
+
+    In product data that is a fault of the one object, which a shape reports. Merging would spread it to sound ones.
+    """
+    if axiom.predicate.value in (OWL.maxCardinality, OWL.maxQualifiedCardinality):
+        return isinstance(axiom.object, ox.Literal) and axiom.object.value != "0"
+    return axiom.predicate.value == OWL.hasKey or axiom.object in _PROPERTIES_THAT_MERGE
 
 
 def _restrictions_without_rule(ontology: Sequence[Statement]) -> set[ox.BlankNode]:

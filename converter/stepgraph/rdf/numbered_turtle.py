@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pyoxigraph as ox
 
 from stepgraph.errors import FormatError
+from stepgraph.rdf import reading
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.rdf.terms import Section
@@ -15,8 +16,8 @@ from stepgraph.rdf.turtle import TurtleWriter
 @dataclass(frozen=True, slots=True)
 class NumberedTurtle:
     file: str
-    lines: dict[ox.Quad, int]
-    """Each triple with the line on which it ends, in the order of the file."""
+    lines: dict[ox.Quad, int | None]
+    """Each triple with the line on which it ends, in the order of the file. JSON-LD gives no lines."""
     prefixes: dict[str, str]
 
     @property
@@ -29,15 +30,17 @@ class NumberedTurtle:
 
     def line_about(self, subject: Term) -> int | None:
         """The first line that says something of a node."""
-        return min((line for triple, line in self.lines.items() if triple.subject == subject), default=None)
+        return min((line for triple, line in self.lines.items() if line and triple.subject == subject), default=None)
 
 
 def parse(text: str, file: str, base: str, blank_stem: str) -> NumberedTurtle:
     """Blank nodes are labelled with the stem and a count, so that they are the same in every run."""
+    if reading.is_json(text):
+        return NumberedTurtle(file, dict.fromkeys(reading.parse(text, base, file, blank_stem)), {})
     reader = _LineReader(text)
     parser = ox.parse(reader, ox.RdfFormat.TURTLE, base_iri=base)  # type: ignore[arg-type]
     labels: dict[Term, ox.BlankNode] = {}
-    lines: dict[ox.Quad, int] = {}
+    lines: dict[ox.Quad, int | None] = {}
     try:
         for subject, predicate, value, _ in parser:
             if isinstance(value, ox.Triple):

@@ -1,4 +1,4 @@
-"""An ontology: its terms, and the classes above each class."""
+"""An ontology: its terms, and for each class the classes above it and its attributes."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ import pyoxigraph as ox
 
 from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import ARM, OWL, RDF, RDFS, SG, prefixed
+from stepgraph.rdf.oxigraph import Term
 
 _IS_A = f" <{RDF.type}> "
 _SIMILARITY = 0.8
@@ -39,6 +40,39 @@ class Ontology:
 
     def supertypes_of(self, name: str) -> tuple[str, ...]:
         return self.supertypes.get(name, ())
+
+    @cached_property
+    def ranges(self) -> dict[str, dict[str, frozenset[str]]]:
+        """For each class, the properties that it restricts, each with the classes or datatypes that it allows there."""
+        values: defaultdict[tuple[Term, str], list[Term]] = defaultdict(list)
+        for triple in self.triples:
+            values[triple.subject, triple.predicate.value].append(triple.object)
+
+        def named_members(node: Term) -> set[str]:
+            """The node itself, or the members of a union or of a list."""
+            if isinstance(node, ox.NamedNode):
+                return {node.value} - {RDF.nil}
+            parts = (part for link in (OWL.unionOf, RDF.first, RDF.rest) for part in values.get((node, link), ()))
+            return set().union(*map(named_members, parts))
+
+        ranges: dict[str, dict[str, frozenset[str]]] = {}
+        for subject, predicate, restriction, _ in self.triples:
+            if predicate.value == RDFS.subClassOf and isinstance(subject, ox.NamedNode):
+                allowed = set().union(*map(named_members, values.get((restriction, OWL.allValuesFrom), ())))
+                for attribute in values.get((restriction, OWL.onProperty), ()):
+                    if isinstance(attribute, ox.NamedNode):
+                        of_class = ranges.setdefault(subject.value, {})
+                        of_class[attribute.value] = frozenset(allowed.union(of_class.get(attribute.value, ())))
+        return ranges
+
+    def attributes_of(self, name: str) -> set[str]:
+        """The properties that a class or one above it restricts."""
+        return {attribute for owner in (name, *self.supertypes_of(name)) for attribute in self.ranges.get(owner, ())}
+
+    def most_general(self, classes: Iterable[str]) -> list[str]:
+        """Those of the classes that are below none of the others."""
+        classes = list(classes)
+        return [name for name in classes if set(classes).isdisjoint(self.supertypes_of(name))]
 
     def unknown_term_message(self, iri: str) -> str:
         """Says that the ontology lacks a term, and which of its terms may be meant."""

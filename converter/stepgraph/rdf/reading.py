@@ -33,12 +33,16 @@ def text_of(data: bytes, file: str) -> str | None:
         raise FormatError("RDF must be in UTF-8", file=file, line=data.count(b"\n", 0, error.start) + 1) from None
 
 
+def is_json(text: str) -> bool:
+    return bool(_JSON_START.match(text))
+
+
 def parse(text: str, base: str, file: str, blank_stem: str) -> list[ox.Quad]:
     """Parse JSON-LD, Turtle, TriG, N-Triples or N-Quads, and put the triples of all its graphs in the default one.
 
     A blank node is labelled with `blank_stem` and a number, so that the same input always gives the same output.
     """
-    quads = _parse_jsonld(text, base, file) if _JSON_START.match(text) else _parse_turtle_family(text, base, file)
+    quads = _parse_jsonld(text, base, file) if is_json(text) else _parse_turtle_family(text, base, file)
     if not quads:
         raise FormatError("the file holds no triples", file=file)
     new_blank_nodes: dict[ox.BlankNode, ox.BlankNode] = {}

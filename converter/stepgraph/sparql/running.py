@@ -77,9 +77,10 @@ def construct(store: ox.Store, text: str, extensions: Extensions = NO_EXTENSIONS
     return document.decode().split("\n")[:-1]
 
 
-def update(store: ox.Store, text: str) -> None:
+def update(store: ox.Store, text: str, extensions: Extensions = NO_EXTENSIONS) -> None:
     """Run an update that ships with the package. Users' updates are never run."""
-    store.update(text, prefixes=PREFIXES)
+    functions = {ox.NamedNode(name): function for name, function in extensions.functions.items()}
+    store.update(text, prefixes=PREFIXES, custom_functions=functions)
 
 
 def evaluate(

@@ -20,9 +20,7 @@ _FAULTS_TO_A_SCHEMA = ("part21.unknown-entity", "part21.missing-part")
 
 
 def validate(source: Source, settings: Settings) -> FileReport:
-    verdict = Verdict({}, [])
-    if settings.level is not Level.MIM:
-        verdict = _check_modules(source)
+    verdict, idle_shapes = _check_shapes(source, settings)
     if not source.has_named_attributes:
         verdict = Verdict(verdict.findings, [_ONLY_NUMBERED])
         source.check_whole(parse=settings.level is not Level.ARM)
@@ -31,7 +29,8 @@ def validate(source: Source, settings: Settings) -> FileReport:
             verdict = _with_schema_rules(verdict, source, settings)
         source.check_whole()
     of_reading: results.Findings = {_at_level(finding, settings.level): [] for finding in source.findings}
-    return _report(source, Verdict(verdict.findings | of_reading, verdict.unchecked), settings)
+    report = _report(source, Verdict(verdict.findings | of_reading, verdict.unchecked), settings)
+    return replace(report, idle_shapes=idle_shapes)
 
 
 def with_findings(report: FileReport, findings: list[Finding], settings: Settings) -> FileReport:
@@ -41,15 +40,25 @@ def with_findings(report: FileReport, findings: list[Finding], settings: Setting
     return replace(report, findings=in_order(report.findings + findings), results=report.results + nodes)
 
 
-def _check_modules(source: Source) -> Verdict:
-    store = source.store()
-    findings = results.from_shapes(source, store, shacl.check(store, shacl.curated()))
-    unchecked = shacl.unchecked(store, shacl.curated())
-    if shapes := users_shapes.of_modules(source.modules):
-        data = store if source.modules.users_shapes_see_mim else source.arm_store()
-        findings |= results.from_shapes(source, data, shapes.check(data))
-        unchecked += shacl.unchecked(data, shapes)
-    return Verdict(findings, unchecked)
+def _check_shapes(source: Source, settings: Settings) -> tuple[Verdict, list[str]]:
+    """The verdict of the bundled shapes and of the user's, and a notice for each of those that is idle."""
+    of_user = users_shapes.for_run(source.modules, settings)
+    wider_reach = of_user.reach if of_user else None
+    findings: results.Findings = {}
+    unchecked: list[Unchecked] = []
+    store = None
+    if settings.level is not Level.MIM:
+        store = source.store(wider_reach)
+        findings |= results.from_shapes(source, store, shacl.check(store, shacl.curated()))
+        unchecked += shacl.unchecked(store, shacl.curated())
+    if of_user is None:
+        return Verdict(findings, unchecked), []
+    if wider_reach is None:
+        store = source.arm_store()
+    elif store is None:
+        store = source.store(wider_reach)
+    findings |= results.from_shapes(source, store, of_user.check(store))
+    return Verdict(findings, unchecked + shacl.unchecked(store, of_user)), of_user.idle_shapes(store)
 
 
 def _with_schema_rules(of_modules: Verdict, source: Source, settings: Settings) -> Verdict:

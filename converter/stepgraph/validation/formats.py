@@ -48,7 +48,8 @@ def render(report: Report, format: ReportFormat) -> str:
         case ReportFormat.TEXT:
             return "".join(map(_without_colours, text_lines(report)))
         case ReportFormat.JSON:
-            return json_text({"conforms": report.conforms, "files": list(map(_file_json, report.files))})
+            notices = {"notices": report.notices} if report.notices else {}
+            return json_text({"conforms": report.conforms, "files": list(map(_file_json, report.files)), **notices})
         case ReportFormat.TURTLE:
             return "".join(TurtleWriter(DOCUMENT_PREFIXES).document([report.section()]))
         case ReportFormat.HTML:

@@ -37,6 +37,11 @@ class Describer:
                 if not values:
                     return f"{first.message}; found none"
                 break
+        if first.shown_properties:
+            shown = [value for name in first.shown_properties for value in self._values(first.focus, name)]
+            if not shown and not values:
+                return f"{first.message}; found none"
+            values = shown or values
         if not values:
             return first.message
         joint = ":" if first.component == SH.SPARQLConstraintComponent else "; found"

@@ -41,6 +41,8 @@ class FileReport:
     """The findings as SHACL validation results."""
     error: StepgraphError | None = None
     """Why the file could not be checked at all."""
+    idle_shapes: list[str] = field(default_factory=list, repr=False)
+    """A notice for each of the user's shapes that has nothing to check in this file."""
 
     @property
     def conforms(self) -> bool:
@@ -69,6 +71,12 @@ class Report:
         """The unchecked rules of all files. One that has the same reason in several is listed once."""
         return list(dict.fromkeys(unchecked for file in self.files for unchecked in file.unchecked))
 
+    @property
+    def notices(self) -> list[str]:
+        """What is odd about the run as a whole: each of the user's shapes that has nothing to check in any file."""
+        checked = [file.idle_shapes for file in self.files if not file.error]
+        return [notice for notice in checked[0] if all(notice in others for others in checked)] if checked else []
+
     @cached_property
     def graph(self) -> "rdflib.Graph":
         """The W3C validation report."""
@@ -82,6 +90,7 @@ class Report:
         errors = [printable(str(file.error)) for file in self.files if file.error]
 
         report = Node(None).add(RDF.type, SH.ValidationReport).add(SH.conforms, self.conforms)
+        report.add(SH.conformanceDisallows, SH.Violation)  # SHACL 1.2: a warning or an info is no failure
         report.add(SG.unchecked_rule, *unchecked_rules)
         report.add(SG.unusable_input, *errors)
         report.add(SH.result, *results)

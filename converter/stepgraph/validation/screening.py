@@ -5,6 +5,7 @@ at a time, and pySHACL judges the rest. It never gives a verdict: whatever it do
 """
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from operator import ge, gt, le, lt
@@ -23,7 +24,8 @@ _Test = Callable[[Value], bool]
 _Check = Callable[[Value, set[Value]], bool]
 """One constraint of a shape, given a focus node and its value nodes."""
 
-_NO_CONSTRAINTS = {"targetClass", "targetNode", "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
+_TARGETS = {"targetClass", "targetNode", "targetSubjectsOf"}
+_NO_CONSTRAINTS = {*_TARGETS, "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
 _PYTHON_TYPES: dict[str, type] = {XSD.string: str, XSD.double: float, XSD.integer: int, XSD.boolean: bool}
 _COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     "minInclusive": ge,
@@ -44,7 +46,9 @@ class Screen:
         self._instances = cache(self._read_instances)
 
     def targets(self, shape: Resource) -> set[Value]:
-        return NO_VALUES.union(*map(self._instances, objects(self._shapes, shape, SH.targetClass)))
+        instances = map(self._instances, objects(self._shapes, shape, SH.targetClass))
+        holders = (subjects(self._data, name.value) for name in objects(self._shapes, shape, SH.targetSubjectsOf))
+        return NO_VALUES.union(*instances, *holders)
 
     def suspects(self, shape: Resource) -> set[Value] | None:
         """The targets that may fail; None if no target can be cleared."""
@@ -114,6 +118,10 @@ class Screen:
             case "minLength" | "maxLength" if not is_exact:
                 fits, length = ge if component == "minLength" else le, int(parameter.value)
                 return lambda value: isinstance(value, ox.Literal) and fits(len(value.value), length)
+            case "pattern" if not is_exact:
+                # Flags are a constraint that is not understood, so with them no value is cleared.
+                expression = re.compile(parameter.value)
+                return lambda value: isinstance(value, ox.Literal) and expression.search(value.value) is not None
             case "nodeKind" if parameter.value == SH.BlankNode:
                 return lambda value: isinstance(value, ox.BlankNode)
             case _ if component in _COMPARISONS and (bound := _number_of(parameter)) is not None:

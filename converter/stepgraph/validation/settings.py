@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fnmatch import fnmatchcase
 
+from stepgraph.arm.module_files import ModuleFile
 from stepgraph.findings import SHOWN_PER_RULE
 from stepgraph.inputs import Level
 
@@ -21,6 +22,8 @@ class Settings:
     engine: Engine = Engine.EXPRESS
     select: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
+    shapes: tuple[ModuleFile, ...] = ()
+    """Files of a user's own shapes."""
     shown: int = SHOWN_PER_RULE
     """How many findings of a rule get the text of their record."""
     structure_only: bool = False

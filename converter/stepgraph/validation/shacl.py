@@ -9,7 +9,7 @@ import pyoxigraph as ox
 
 from stepgraph import progress
 from stepgraph.rdf import vocabulary
-from stepgraph.rdf.namespaces import SH, local_name
+from stepgraph.rdf.namespaces import SG, SH, local_name
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.rdf.store import objects, oxigraph_term, rdflib_graph, subjects
 from stepgraph.sparql import running
@@ -23,6 +23,7 @@ SCREENED_ABOVE = 30
 """A shape with more targets than this has them screened first."""
 
 _MAX_DEPTH = 60
+_SCREENED_TARGETS = (SH.targetClass, SH.targetSubjectsOf)
 _CONDITIONS_OF_UNCHECKED = "SELECT ?rule ?if ?why { ?rule sg:unchecked [ sg:if ?if ; sg:reason ?why ] }"
 
 
@@ -44,6 +45,8 @@ class Result:
     path: ox.NamedNode | None
     """None unless the path is a single property."""
     value: Value | None
+    shown_properties: tuple[str, ...] = ()
+    """The properties of the focus node whose values the message shows: the shape's `sg:shows`."""
 
 
 class Shapes:
@@ -88,7 +91,7 @@ def curated() -> Shapes:
 
 
 def check(store: ox.Store, shapes: Shapes, screened_above: int = SCREENED_ABOVE) -> list[Result]:
-    """The results of the project's own shapes, which target only classes and the file as a whole."""
+    """The results of the project's own shapes, which target classes, the subjects of properties and the whole file."""
     needed = _needed_triples(store, shapes, screened_above)
     return evaluate(store, needed, shapes) if needed else []
 
@@ -124,10 +127,10 @@ def _needed_triples(store: ox.Store, shapes: Shapes, screened_above: int) -> lis
     A shape with many targets gets, in their place, those that the screen could not clear.
     """
     screen = Screen(shapes.store, shapes.prologue, store)
-    of_classes = subjects(shapes.store, SH.targetClass)
+    screened = list(dict.fromkeys(shape for kind in _SCREENED_TARGETS for shape in subjects(shapes.store, kind)))
     needed = dict.fromkeys(subjects(shapes.store, SH.targetNode))
     suspects_of: dict[Resource, set[Value]] = {}
-    for shape in progress.tracked(of_classes, len(of_classes), "checking"):
+    for shape in progress.tracked(screened, len(screened), "checking"):
         targets = screen.targets(shape)
         if len(targets) > screened_above and (suspects := screen.suspects(shape)) is not None:
             targets = suspects_of[shape] = suspects
@@ -135,7 +138,7 @@ def _needed_triples(store: ox.Store, shapes: Shapes, screened_above: int) -> lis
             needed[shape] = None
 
     def is_kept(triple: ox.Quad) -> bool:
-        return triple.subject not in suspects_of or triple.predicate.value != SH.targetClass
+        return triple.subject not in suspects_of or triple.predicate.value not in _SCREENED_TARGETS
 
     target_node = ox.NamedNode(SH.targetNode)
     narrowed = [ox.Quad(shape, target_node, node) for shape, suspects in suspects_of.items() for node in suspects]
@@ -162,6 +165,7 @@ def _result(report: "rdflib.Graph", node: "rdflib.term.Node", shapes: Shapes) ->
         focus=fields[SH.focusNode],
         path=path if isinstance(path, ox.NamedNode) else None,
         value=fields.get(SH.value),
+        shown_properties=tuple(sorted(shown.value for shown in objects(shapes.store, shape, SG.shows))),
     )
 
 

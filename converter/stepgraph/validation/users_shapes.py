@@ -1,40 +1,73 @@
-"""The shapes of users' modules. They may use all of SHACL Core and SHACL-SPARQL, so pySHACL gets them unscreened."""
+"""Users' own shapes. They may use all of SHACL Core and SHACL-SPARQL, so pySHACL gets them unscreened."""
 
 import hashlib
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import pyoxigraph as ox
 
 from stepgraph import cache
+from stepgraph.arm import module_parts, reach
+from stepgraph.arm.module_files import ModuleFile
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.errors import FormatError
+from stepgraph.inputs import Level
+from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines
 from stepgraph.rdf.namespaces import SH, prefixed
 from stepgraph.rdf.numbered_turtle import NumberedTurtle
 from stepgraph.rdf.oxigraph import Resource
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
 from stepgraph.sparql import rewriting, shape_queries
-from stepgraph.validation import shacl
-
-_TARGETS = (SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjectsOf)
+from stepgraph.sparql.outline import outline_of
+from stepgraph.validation import shacl, targets
+from stepgraph.validation.settings import Settings
+from stepgraph.validation.targets import TARGET_PROPERTIES
 
 
 class UsersShapes(shacl.Shapes):
-    def __init__(self, files: list[NumberedTurtle]) -> None:
-        """The bundled shapes that the files refer to come with them, without their own targets."""
-        self._files = files
-        stated = [triple for file in files for triple in file.triples]
-        named = {triple.object for triple in stated if isinstance(triple.object, ox.NamedNode)}
-        borrowed = shacl.curated().triples_from(named, lambda triple: triple.predicate.value not in _TARGETS)
-        self._triples = [*map(_for_pyshacl, stated), *borrowed]
+    """The shapes of users' modules, and the `added` ones that a call names.
+
+    The bundled shapes that they refer to come with them, without their own targets.
+    """
+
+    def __init__(self, of_modules: list[NumberedTurtle], added: list[NumberedTurtle]) -> None:
+        self._files = [*of_modules, *added]
+        self._added = added
+        self._stated = [triple for file in self._files for triple in file.triples]
+        named = {triple.object for triple in self._stated if isinstance(triple.object, ox.NamedNode)}
+        borrowed = shacl.curated().triples_from(named, lambda triple: triple.predicate.value not in TARGET_PROPERTIES)
+        self._triples = [*map(_for_pyshacl, self._stated), *borrowed]
         super().__init__(self._triples)
         self.prologue = ""  # each query has got its own declarations
+
+    @cached_property
+    def reach(self) -> Reach | None:
+        """The part of a file that they can reach. None if they name no term of the slice, and so need just the ARM."""
+        iris = {term.value for triple in self._stated for term in triple if isinstance(term, ox.NamedNode)}
+        for file in self._files:
+            for query in module_parts.queries_in_shapes(file):
+                iris.update(outline_of(query.text).iris())
+        return reach.of_shapes(self._triples) if any(map(reach.is_term_of_the_slice, iris)) else None
 
     def rule_name(self, shape: Resource) -> str:
         if isinstance(shape, ox.NamedNode):
             return super().rule_name(shape)
-        return f"shape-at-line-{self._place_of(shape)[1]}"
+        line = self._place_of(shape)[1]
+        return f"shape-at-line-{line}" if line else "unnamed-shape"
+
+    def idle_shapes(self, store: ox.Store) -> list[str]:
+        """A notice for each added shape that has nothing to check in the store, and for each file without shapes."""
+        notices = []
+        for file in self._added:
+            top_shapes = targets.top_shapes(file.triples, self.store)
+            if not top_shapes:
+                notices.append(f"{file.file}: it has no shape with a target, so it checks nothing")
+            for shape in top_shapes:
+                if cause := targets.cause_of_idleness(shape, self.store, store):
+                    place = ":".join(str(part) for part in (file.file, file.line_about(shape)) if part)
+                    notices.append(f"{place}: the shape {self.rule_name(shape)} matches nothing: {cause}")
+        return notices
 
     def check(self, store: ox.Store) -> list[shacl.Result]:
         """A shape that cannot be evaluated raises an error with its place."""
@@ -47,9 +80,9 @@ class UsersShapes(shacl.Shapes):
 
     def _failing_shape(self, store: ox.Store) -> Resource | None:
         """The first shape that fails when it alone has its targets."""
-        targets = [triple for triple in self._triples if triple.predicate.value in _TARGETS]
-        others = [triple for triple in self._triples if triple.predicate.value not in _TARGETS]
-        for target in targets:
+        declarations = [triple for triple in self._triples if triple.predicate.value in TARGET_PROPERTIES]
+        others = [triple for triple in self._triples if triple.predicate.value not in TARGET_PROPERTIES]
+        for target in declarations:
             try:
                 shacl.evaluate(store, [*others, target], self)
             except Exception:
@@ -63,12 +96,21 @@ class UsersShapes(shacl.Shapes):
         return self._files[0].file, None
 
 
+def for_run(modules: ModuleSet, settings: Settings) -> UsersShapes | None:
+    """None if there are none. Ill-formed shapes raise an error with the file and the line.
+
+    The shapes of modules are rules of the ARM level. Those that a call names are checked at any level.
+    """
+    return _parsed(None if settings.level is Level.MIM else modules, settings.shapes)
+
+
 @lru_cache(maxsize=4)
-def of_modules(modules: ModuleSet) -> UsersShapes | None:
-    """None if no module of a user's has shapes. Ill-formed shapes raise an error with the file and the line."""
-    for file in modules.users_shapes:
-        _check_syntax(file)
-    return UsersShapes(modules.users_shapes) if modules.users_shapes else None
+def _parsed(modules: ModuleSet | None, files: tuple[ModuleFile, ...]) -> UsersShapes | None:
+    of_modules = modules.users_shapes if modules else []
+    added = list(map(module_parts.shapes_of, files))
+    for shapes in (*of_modules, *added):
+        _check_syntax(shapes)
+    return UsersShapes(of_modules, added) if of_modules or added else None
 
 
 def _for_pyshacl(triple: ox.Quad) -> ox.Quad:
@@ -87,7 +129,7 @@ def _check_syntax(shapes: NumberedTurtle) -> None:
         raise FormatError(f"the shape is ill-formed: {message}", file=shapes.file, line=line)
 
 
-def _unknown_property(shapes: NumberedTurtle) -> tuple[int, str] | None:
+def _unknown_property(shapes: NumberedTurtle) -> tuple[int | None, str] | None:
     """The line of the first `sh:` property that SHACL lacks, and the cause. pySHACL would pass over it."""
     import rdflib
 
@@ -100,7 +142,7 @@ def _unknown_property(shapes: NumberedTurtle) -> tuple[int, str] | None:
     return None
 
 
-def _first_fault(shapes: NumberedTurtle) -> tuple[int, str] | None:
+def _first_fault(shapes: NumberedTurtle) -> tuple[int | None, str] | None:
     """The line and the cause, by the shapes that SHACL gives for its own syntax (SHACL, appendix C)."""
     import rdflib
     from pyshacl.entrypoints import meta_validate
@@ -113,7 +155,7 @@ def _first_fault(shapes: NumberedTurtle) -> tuple[int, str] | None:
         shape, path = (report.value(result, field) for field in (rdflib.SH.focusNode, rdflib.SH.resultPath))
         subject, predicate = oxigraph_term(shape), oxigraph_term(path) if path is not None else None
         of_property = (line for triple, line in shapes.lines.items() if (subject, predicate) == tuple(triple)[:2])
-        line = min(of_property, default=shapes.line_about(subject))
+        line = min(filter(None, of_property), default=shapes.line_about(subject))
         name = f"{prefixed(predicate.value)}: " if isinstance(predicate, ox.NamedNode) else ""
-        faults.append((line is None, line or 1, f"{name}{report.value(result, rdflib.SH.resultMessage)}"))
-    return min(faults)[1:] if faults else None
+        faults.append((line, f"{name}{report.value(result, rdflib.SH.resultMessage)}"))
+    return min(faults, key=lambda fault: (fault[0] is None, fault[0] or 0, fault[1]), default=None)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import questions
+from stepgraph.arm import module_parts, questions
+from stepgraph.arm.module_files import ModuleFile
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.rdf.namespaces import RDF, local_name
 from stepgraph.rdf.oxigraph import Resource, Term
@@ -20,7 +21,8 @@ _EXPLORER_QUERIES = Path(__file__).with_name("queries")
 class Knowledge:
     """Looks things up for the pages. Each part is read when it is first needed."""
 
-    def __init__(self, modules: ModuleSet) -> None:
+    def __init__(self, modules: ModuleSet, shape_files: Sequence[ModuleFile] = ()) -> None:
+        self._shape_files = shape_files
         self._modules = modules
         self.stored_queries = modules.questions.stored
 
@@ -29,6 +31,8 @@ class Knowledge:
         """The triples of the ontology and of the shapes."""
         store = ox.Store()
         store.extend([*self._modules.ontology.triples, *self._modules.shapes])
+        for file in self._shape_files:
+            store.extend(module_parts.shapes_of(file).triples)
         return store
 
     @property

@@ -28,7 +28,7 @@ from stepgraph.sparql.dataset import Dataset
 from stepgraph.stores import loading
 from stepgraph.stores.persistent import StoreReader
 from stepgraph.validation import checking, users_shapes
-from stepgraph.validation.report import FileReport
+from stepgraph.validation.report import FileReport, Report
 from stepgraph.validation.settings import Settings
 from stepgraph.web.knowledge import Knowledge
 
@@ -61,7 +61,6 @@ class ServedStore:
         files: list[File],
         unusable: Iterable[StepgraphError] = (),
     ) -> None:
-        users_shapes.of_modules(modules)  # ill-formed shapes fail the command, and not each file
         self.path = path
         self.dataset = dataset
         self.store = dataset.store
@@ -73,9 +72,11 @@ class ServedStore:
         self._cached_source = lru_cache(_CACHED_SOURCES)(self._open_source)
         self._source_lock = threading.Lock()
 
-    def start_checking(self) -> None:
-        """Check the files in a background thread, so that no page waits for the verdicts."""
-        threading.Thread(target=self._check_files, daemon=True).start()
+    def start_checking(self, settings: Settings, tell: Callable[[list[str]], None]) -> None:
+        """Check the files in a background thread, so that no page waits. `tell` is given the notices at the end."""
+        users_shapes.for_run(self.modules, settings)  # ill-formed shapes fail the command, and not each file
+        self.knowledge = Knowledge(self.modules, settings.shapes)
+        threading.Thread(target=self._check_files, args=[settings, tell], daemon=True).start()
 
     def file_of(self, node: Resource) -> File | None:
         """The file whose base a node's IRI has; else the first whose graph says something of the node."""
@@ -104,15 +105,15 @@ class ServedStore:
         text = self.store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=graph)
         return source_of(text or b"", file.name, ReadOptions(base_of_file(file.graph), modules=self.modules))
 
-    def _check_files(self) -> None:
+    def _check_files(self, settings: Settings, tell: Callable[[list[str]], None]) -> None:
         for file in self.files.values():
-            file.report.set_result(self._check(file))
+            file.report.set_result(self._check(file, settings))
+        tell(Report([file.report.result() for file in self.files.values()]).notices)
 
-    def _check(self, file: File) -> FileReport:
+    def _check(self, file: File, settings: Settings) -> FileReport:
         """The report on a file. Whatever goes wrong is the verdict of this file alone."""
         try:
-            report = checking.validate(self._open_source(file), Settings(shown=0))
-            return checking.with_findings(report, file.linking, Settings())
+            return checking.with_findings(checking.validate(self._open_source(file), settings), file.linking, settings)
         except StepgraphError as error:
             return FileReport(file.name, None, [], error=error)
         except Exception as bug:

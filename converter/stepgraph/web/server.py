@@ -81,7 +81,6 @@ def run(listener: socket.socket, served: ServedStore, limits: Limits, names: Ite
     """Serve until the process is ended. `names` are the host names by which clients may reach the server."""
     host, *_ = listener.getsockname()
     app = Guard(_application(served, limits), names, ipaddress.ip_address(host).is_loopback)
-    served.start_checking()
     config = uvicorn.Config(
         app,
         log_level="error",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pyoxigraph as ox
 
-from stepgraph.arm import reverse
+from stepgraph.arm import spellings
 from stepgraph.mim import iris
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, SG, WORK, local_name, prefixed
@@ -15,6 +15,15 @@ from stepgraph.writing.triples import TYPE, Properties, Triple, classes_in, from
 
 _NEW = ox.NamedNode(WORK.New)
 _GAINS = ox.NamedNode(WORK.gains)
+_ABOUT_THE_ORIGIN = (
+    SG.in_file,
+    SG.admitted_in,
+    SG.declared_attribute,
+    SG.undeclared_attribute,
+    SG.considered_property,
+    SG.original_text,
+)
+"""What an export says of the file that an object came from, and of that file's schema. The result says its own."""
 _LABELLING = (ARM.id, ARM.name, ARM.language_code, ARM.translation_text, SG.when)
 """The properties by which a message names a blank node, the best first."""
 
@@ -58,7 +67,7 @@ class Facts:
     def _name_in_file(self, node: Resource) -> Resource:
         """Name a blank node, and move an object of the file from another of its bases to the source's."""
         if isinstance(node, ox.BlankNode):
-            return ox.NamedNode(WORK[f"blank-{node.value}"])
+            return spellings.name_of_blank_node(node)
         for base in self._target.other_bases:
             if iri := iris.with_other_base(node.value, base, self._target.source.base):
                 return ox.NamedNode(iri)
@@ -67,9 +76,9 @@ class Facts:
     def _respell_and_match(self, triples: set[Triple]) -> set[Triple]:
         """Objects are matched after each stage of updates, since the next stage asks what the file says of them."""
         matcher = Matcher(self._target)
-        for updates in reverse.spellings():
+        for updates in spellings.stages():
             store = self._store_with(triples)
-            reverse.respell(store, updates)
+            spellings.respell(store, updates, vocabulary.bundled_ontology())
             triples = self._lacking(from_quad(quad) for quad in store if not _is_marker(quad))
             while matches := matcher.next_matches(triples):
                 triples = self._lacking(_apply_matches(matches, triples))
@@ -101,7 +110,7 @@ def _is_marker(quad: ox.Quad) -> bool:
 
 def _is_kept(predicate: ox.NamedNode) -> bool:
     """A property in `work:` only carries a value from one update to the next."""
-    return predicate.value not in WORK
+    return predicate.value not in WORK and predicate.value not in _ABOUT_THE_ORIGIN
 
 
 def _apply_matches(matches: Matches, triples: set[Triple]) -> list[Triple]:

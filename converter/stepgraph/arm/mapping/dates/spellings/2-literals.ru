@@ -4,12 +4,23 @@ INSERT { ?object ?attribute ?date . ?date sg:when ?when . }
 WHERE {
   VALUES ?attribute {
     arm:planned_start_date arm:planned_end_date arm:actual_start_date arm:actual_end_date arm:assigned_date
+    arm:planned_date arm:actual_date arm:approval_date
   }
   ?object work:gains ?attribute ; ?attribute ?written .
-  FILTER(isLiteral(?written))
-  BIND(COALESCE(xsd:dateTime(STR(?written)), xsd:date(STR(?written))) AS ?when)
+  FILTER(isLiteral(?written) || (isIRI(?written) && NOT EXISTS { ?written ?any [] }))
+  # The JSON-LD context takes the text for a link, and resolves it against the base.
+  BIND(IF(isIRI(?written), REPLACE(STR(?written), "^.*[/:]([0-9]{4}-)", "$1"), STR(?written)) AS ?text)
+  BIND(COALESCE(xsd:dateTime(?text), xsd:date(?text)) AS ?when)
   FILTER(IF(DATATYPE(?when) = xsd:date, TZ(?when) = "", TZ(?when) != ""))
   BIND(IRI(CONCAT(STR(work:), "when-", STR(?when))) AS ?date)
+} ;
+DELETE { ?date sg:when ?text }
+INSERT { ?date sg:when ?when }
+WHERE {
+  ?date sg:when ?text .
+  FILTER(DATATYPE(?text) = xsd:string)
+  BIND(COALESCE(xsd:dateTime(?text), xsd:date(?text)) AS ?when)
+  FILTER(BOUND(?when))
 } ;
 INSERT {
   ?day a arm:Calendar_date ; arm:year_component ?y ; arm:month_component ?m ; arm:day_component ?d .
@@ -20,7 +31,8 @@ INSERT {
 }
 WHERE {
   ?date sg:when ?when .
-  FILTER NOT EXISTS { ?date arm:year_component|arm:date_component [] }
+  FILTER(IF(DATATYPE(?when) = xsd:date, TZ(?when) = "", TZ(?when) != ""))
+  FILTER NOT EXISTS { ?date arm:year_component|arm:month_component|arm:date_component|arm:time_component [] }
   BIND(IF(DATATYPE(?when) = xsd:dateTime && TZ(?when) != "", ?date, ?none) AS ?moment)
   BIND(IF(BOUND(?moment), IRI(CONCAT(STR(work:), "when-", STRBEFORE(STR(?when), "T"))), ?date) AS ?day)
   BIND(IF(BOUND(?moment), IRI(CONCAT(STR(work:), "time-", STRAFTER(STR(?when), "T"))), ?none) AS ?time)

@@ -6,4 +6,7 @@ INSERT {
 WHERE {
   ?representation a work:New, arm:Document_property_representation .
   FILTER NOT EXISTS { ?representation arm:context_of_items [] }
-}
+} ;
+# With a STEP file, it may be a context of the file's, whatever its id.
+INSERT { work:document_parameters arm:id "" }
+WHERE { work:input a work:Alone . work:document_parameters a arm:Representation_context }
