@@ -21,6 +21,7 @@ from stepgraph.sparql import running
 
 _NOTICE = "# Written by `make tables`, from the ontology, the dictionaries and tools/counterparts.toml."
 _LINE_WIDTH = 118
+_DISJOINT_MESSAGE = "the object has classes that exclude each other"
 _CLASSES = 'SELECT ?class { ?class a owl:Class FILTER REGEX(STR(?class), "arm#[A-Z]") } ORDER BY ?class'
 _ATTRIBUTES = """
 SELECT ?property { { ?property a owl:ObjectProperty } UNION { ?property a owl:DatatypeProperty } } ORDER BY ?property
@@ -158,7 +159,7 @@ CONSTRUCT {{ ?target sg:admitted_in ?attribute }}
 WHERE {{
   {" UNION ".join(branches)}
   FILTER EXISTS {{ ?target sg:entity ?any }}
-  FILTER NOT EXISTS {{ ?object sg:misfit ?target }}
+  FILTER NOT EXISTS {{ ?object sg:misfit|sg:tolerated_misfit ?target }}
 }}
 """
 
@@ -174,7 +175,8 @@ def class_shapes() -> str:
         sh:path (rdf:type [ sh:zeroOrMorePath rdfs:subClassOf ]) ; sh:qualifiedMaxCount 1 ;
         sh:qualifiedValueShape [ sh:in (
 {_wrapped(group, indent=12)}
-        ) ]
+        ) ] ;
+        sh:message "{_DISJOINT_MESSAGE}"@en
     ]"""
         for group in groups
     )
@@ -194,7 +196,7 @@ rule:object.disjoint_classes a sh:NodeShape ;
     dcterms:source "stepgraph" ;
     sh:property {constraints} ;
     sg:shows rdf:type ;
-    sh:message "the object has classes that exclude each other"@en .
+    sh:message "{_DISJOINT_MESSAGE}"@en .
 """
 
 

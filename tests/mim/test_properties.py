@@ -118,7 +118,7 @@ def test_rdflib_gets_every_real_and_text_back(tmp_path, numbers, name):
 nodes = st.sampled_from([":a", "_:x", "_:y", "_:z", "rdf:nil"])
 statements = st.tuples(
     nodes,
-    st.sampled_from(["rdf:first", "rdf:rest", "a", "arm:items", "arm:id", "arm:sense", "sg:misfit"]),
+    st.sampled_from(["rdf:first", "rdf:rest", "a", "arm:items", "arm:role", "sg:resolves_to", "sg:misfit"]),
     nodes | st.sampled_from(['"x"', '"x"@en-gb', "1", "1.5", "2e0", "true", '"y"^^:t', "(1 (:a))", "arm:id"]),
 )
 

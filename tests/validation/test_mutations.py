@@ -163,7 +163,7 @@ def test_every_rule_of_the_four_modules_has_a_mutation():
     assert rules == {*MUTATIONS["attributes"], *MUTATIONS["rules"]}
 
 
-@pytest.mark.parametrize("format", ["turtle", "jsonld", "trig"])
+@pytest.mark.parametrize("format", [pytest.param("turtle", marks=pytest.mark.thorough), "jsonld", "trig"])
 def test_an_export_of_conforming_files_conforms(format, tmp_path):
     """Some files come twice, with other bytes, so that names which must be unique are taken twice."""
     chooser = random.Random(f"{SEED} {format}")

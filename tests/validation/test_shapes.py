@@ -7,6 +7,7 @@ import pytest
 
 import stepgraph
 from case_files import CASES
+from command_cases import COMMAND_CASES, SEVERITY_KEYS
 from stepgraph import files
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, RDF, local_name
@@ -78,6 +79,8 @@ def test_the_shapes_enforce_each_restriction_of_the_ontology(broken_attributes):
 def test_each_shape_has_a_failing_case(broken_attributes):
     in_files = {rule for violations in expected(TESTS / "conformance").values() for rule in violations}
     in_cases = {rule for case in CASES.values() for rule in case.get("findings", {})}
+    listed = (case.get(key, []) for case in COMMAND_CASES.values() for key in SEVERITY_KEYS)
+    in_cases |= {rule for rules in listed for rule in rules}
     assert RULES - in_files - in_cases - {rule for rule, _ in broken_attributes[0]} == set()
 
 
@@ -105,6 +108,7 @@ def test_advice_recommends_what_the_skos_scheme_has():
     assert advice == scheme
 
 
+@pytest.mark.thorough
 def test_the_screen_hides_no_result(broken_attributes):
     stores = [broken_attributes[2], *(source_of(path).store() for path in FAULTY)]
     found = []

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import pyoxigraph as ox
 
+from stepgraph.arm.reach import is_schema_term
 from stepgraph.findings import Finding, Severity
 from stepgraph.rdf.datatypes import NUMBER_TYPES
-from stepgraph.rdf.namespaces import ARM, OWL, PROJECT, RDF, RDFS, XSD, local_name, prefixed
+from stepgraph.rdf.namespaces import ARM, OWL, RDF, RDFS, XSD, local_name, prefixed
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.oxigraph import Term
 
@@ -38,8 +39,26 @@ def complete(triples: list[ox.Quad], ontology: Ontology) -> Completed:
         Finding("rdf.no-class", Severity.WARNING, _guess_message(name, count))
         for name, count in sorted(Counter(name for names in guessed.values() for name in names).items())
     ]
+    findings += (
+        _unseen_object(node, classes[node]) for node, names in guessed.items() if not names and node in classes
+    )
     typed = _with_typed_values(triples, classes | guessed, ontology)
     return Completed(list(dict.fromkeys(typed.triples)), findings + typed.findings)
+
+
+def of_own_vocabulary(triples: list[ox.Quad]) -> list[ox.Quad]:
+    """The triples that declare the input's own subclasses and subproperties, or that use them.
+
+    `complete` has said the same in the ontology's terms.
+    """
+    declarations = [triple for triple in triples if triple.predicate.value in (*_LOWER_TO_UPPER, *_EQUIVALENCES)]
+    terms = (term for triple in declarations for term in (triple.subject, triple.object))
+    own: set[Term] = {term for term in terms if isinstance(term, ox.NamedNode) and term.value not in ARM}
+    return [
+        triple
+        for triple in triples
+        if triple.subject in own or triple.predicate in own or (triple.predicate == _TYPE and triple.object in own)
+    ]
 
 
 def _by_own_hierarchy(triples: list[ox.Quad], ontology: Ontology) -> Iterator[ox.Quad]:
@@ -80,10 +99,11 @@ def _classes_by_attributes(
     """Each object that has no known class, with the one class that has all its attributes.
 
     If no class has them all, it gets each class that alone has one of them, and the rules then tell what is wrong.
+    It may get none.
     """
 
     def is_known(name: str) -> bool:
-        return name.startswith(PROJECT) or name in ontology.terms
+        return is_schema_term(name) or name in ontology.terms
 
     attributes_by_object: defaultdict[Term, set[str]] = defaultdict(set)
     for subject, predicate, _, _ in triples:
@@ -100,13 +120,20 @@ def _classes_by_attributes(
 
     for node, attributes in attributes_by_object.items():
         owners = sole_owner(attributes) or {owner for attribute in attributes for owner in sole_owner({attribute})}
-        if owners:
-            yield node, sorted(owners)
+        yield node, sorted(owners)
 
 
 def _guess_message(name: str, count: int) -> str:
     subject = "1 object has no ARM class, and is" if count == 1 else f"{count} objects have no ARM class, and are"
     return f"{subject} taken for {local_name(name)} by the attributes"
+
+
+def _unseen_object(node: Term, classes: list[str]) -> Finding:
+    """An object that has no class at all breaks a rule. One of another vocabulary escapes them all."""
+    name = node.value if isinstance(node, ox.NamedNode) else str(node)
+    stated = ", ".join(map(prefixed, classes))
+    message = f"{prefixed(name)} has attributes of the ARM, but no rule sees it: {stated} is below no class of the ARM"
+    return Finding("rdf.no-class", Severity.WARNING, message, node=name)
 
 
 def _with_typed_values(triples: list[ox.Quad], classes: dict[Term, list[str]], ontology: Ontology) -> Completed:

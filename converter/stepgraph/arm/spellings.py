@@ -5,8 +5,10 @@ file, with that file's ARM graph. They also see:
 
     ?object a work:New           no STEP file has the object
     ?object work:gains ?property the stated triples have a value that no STEP file has
-    work:input a work:Alone      there is no STEP file that could have the rest
-    GRAPH work:ontology          the ontology
+    work:input a work:Alone      the triples are read by themselves, and not written into a STEP file
+    GRAPH work:ontology          which properties each class restricts
+
+An update tells of a value that it cannot read by `?object work:unread "why"`, and of a guess by `work:guessed`.
 """
 
 from collections.abc import Iterator
@@ -16,7 +18,9 @@ from itertools import groupby
 import pyoxigraph as ox
 
 from stepgraph.arm import functions, mapping
-from stepgraph.rdf.namespaces import RDF, RDFS, WORK
+from stepgraph.arm.implied import Completed
+from stepgraph.findings import Finding, Severity
+from stepgraph.rdf.namespaces import OWL, RDF, RDFS, WORK, prefixed
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.sparql import running
@@ -36,6 +40,9 @@ WHERE {
 } ;
 INSERT DATA { work:input a work:Alone }
 """
+_RULES_BY_MARKER = {WORK.unread: "rdf.unread-value", WORK.guessed: "rdf.no-class"}
+_ABOUT_CLASSES = (RDFS.subClassOf, OWL.onProperty)
+_MARKER_CLASSES = (ox.NamedNode(WORK.New), ox.NamedNode(WORK.Alone))
 _ANNOTATIONS = (RDFS.label, RDFS.comment)
 
 
@@ -48,9 +55,8 @@ def stages() -> list[list[str]]:
 
 
 def respell(store: ox.Store, updates: list[str], ontology: Ontology) -> None:
-    store.extend(
-        ox.Quad(subject, predicate, value, _ONTOLOGY_GRAPH) for subject, predicate, value, _ in ontology.triples
-    )
+    about_classes = (triple for triple in ontology.triples if triple.predicate.value in _ABOUT_CLASSES)
+    store.extend(ox.Quad(subject, predicate, value, _ONTOLOGY_GRAPH) for subject, predicate, value, _ in about_classes)
     for update in updates:
         running.update(store, update)
     store.remove_graph(_ONTOLOGY_GRAPH)
@@ -61,19 +67,28 @@ def name_of_blank_node(node: ox.BlankNode) -> ox.NamedNode:
     return ox.NamedNode(_BLANK_NODES + node.value)
 
 
-def in_own_terms(triples: list[ox.Quad], ontology: Ontology) -> list[ox.Quad]:
+def in_own_terms(triples: list[ox.Quad], ontology: Ontology) -> Completed:
     """The triples of an input that is read by itself, respelled. Its labels and comments stay as well."""
     store = ox.Store()
     store.extend(ox.Quad(*map(_named, triple.triple)) for triple in triples)  # type: ignore[arg-type]
     running.update(store, _MARK_AS_NEW, functions.GENERAL)
     respell(store, [update for stage in stages() for update in stage], ontology)
     annotations = (triple for triple in triples if triple.predicate.value in _ANNOTATIONS)
-    return [*_without_markers(store), *annotations]
+    return Completed([*_without_markers(store), *annotations], sorted(_findings(store), key=str))
+
+
+def _findings(store: ox.Store) -> Iterator[Finding]:
+    for marker, rule in _RULES_BY_MARKER.items():
+        for subject, _, cause, _ in store.quads_for_pattern(None, ox.NamedNode(marker), None):
+            node = _published(subject)
+            name = node.value if isinstance(node, ox.NamedNode) else str(node)
+            assert isinstance(cause, ox.Literal)
+            yield Finding(rule, Severity.WARNING, f"{prefixed(name)}: {cause.value}", node=name)
 
 
 def _without_markers(store: ox.Store) -> Iterator[ox.Quad]:
     for subject, predicate, value, _ in store:
-        is_marker_class = predicate.value == RDF.type and isinstance(value, ox.NamedNode) and value.value in WORK
+        is_marker_class = predicate.value == RDF.type and value in _MARKER_CLASSES
         if predicate.value not in WORK and not is_marker_class:
             yield ox.Quad(_published(subject), predicate, _published(value))  # type: ignore[arg-type]
 

@@ -144,12 +144,19 @@ class Dictionary:
 
     def admitted_entities(self, reference: TypeReference) -> frozenset[str]:
         """The entities that a value of a type may refer to, or a member of it may, without their subtypes."""
-        domain = self.domain(reference)
-        while isinstance(domain, AggregateType):
-            domain = self.domain(domain.element)
-        if isinstance(domain, SelectType):
-            return domain.entities
-        return frozenset([domain.name]) if isinstance(domain, EntityType) else frozenset()
+        entities: set[str] = set()
+        domains = [self.domain(reference)]
+        for domain in domains:
+            inner: list[Domain] = []
+            if isinstance(domain, AggregateType):
+                inner = [self.domain(domain.element)]
+            elif isinstance(domain, SelectType):  # a member of it may be a list of entities
+                entities |= domain.entities
+                inner = list(map(self.domain, domain.types))
+            elif isinstance(domain, EntityType):
+                entities.add(domain.name)
+            domains += (found for found in inner if found not in domains)
+        return frozenset(entities)
 
     def attribute_names(self, entity: str) -> set[str]:
         """The name of every attribute that the entity has or inherits: explicit, derived or inverse."""

@@ -26,10 +26,12 @@ class RdfSource(Source):
         self.triples, of_completing = implied.complete(stated, self.modules.ontology)
         self._mim = MimGraph(self.triples, options.schema)
         self.dictionary = self._mim.dictionary if self._mim.has_attributes else None
+        self.has_records = self._mim.has_attributes
         has_header = any(triple.predicate.value == SG.header for triple in self.triples)
         self.is_whole_file = self._mim.has_attributes or has_header
         """Whether it is a STEP file in the form of a graph, and not only facts."""
         self._findings = [*_check_terms(self.triples, self.modules.ontology), *of_completing]
+        self._findings_of_respelling: list[Finding] = []
 
     def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
         if level is Level.MIM and not self._mim.has_attributes:
@@ -37,7 +39,7 @@ class RdfSource(Source):
         return super().section(level, infer, with_supertypes)
 
     def _reading_findings(self) -> list[Finding]:
-        return self._findings
+        return self._findings + self._findings_of_respelling
 
     def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
         mapping, ontology = self.modules.mapping, self.modules.ontology
@@ -45,7 +47,8 @@ class RdfSource(Source):
         records = [triple for triple in stated if _is_mim(triple)] if self._mim.has_attributes else []
         objects = [triple for triple in stated if not _is_mim(triple)] if self._mim.has_attributes else stated
         store = ox.Store()
-        lines.add_to(store, ontology.with_supertypes(lines.of(spellings.in_own_terms(objects, ontology))))
+        respelled, self._findings_of_respelling = spellings.in_own_terms(objects, ontology)
+        lines.add_to(store, ontology.with_supertypes(lines.of(respelled)))
         stated_arm = lines.of(store)  # as the store has them, with its spelling of numbers
         store.add(ox.Quad(ox.NamedNode(WORK.input), ox.NamedNode(WORK.file), ox.NamedNode(self.iri)))
         if self._mim.has_attributes:

@@ -53,6 +53,8 @@ class Source(ABC):
     """The dictionary of its MIM level."""
     instances: Instances | None = None
     """Those of a STEP file."""
+    has_records = True
+    """False for RDF that has only the ARM level."""
     has_named_attributes = True
     """False for a STEP file that no dictionary fits, whose attributes are only numbered."""
 

@@ -58,7 +58,10 @@ def _check_shapes(source: Source, settings: Settings) -> tuple[Verdict, list[str
     elif store is None:
         store = source.store(wider_reach)
     findings |= results.from_shapes(source, store, of_user.check(store))
-    return Verdict(findings, unchecked + shacl.unchecked(store, of_user)), of_user.idle_shapes(store)
+    unchecked += shacl.unchecked(store, of_user)
+    if not source.has_records:
+        unchecked += of_user.unchecked_without_records()
+    return Verdict(findings, unchecked), of_user.idle_shapes(store)
 
 
 def _with_schema_rules(of_modules: Verdict, source: Source, settings: Settings) -> Verdict:

@@ -1,5 +1,6 @@
 """Checks a store against a graph of shapes with pySHACL."""
 
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -20,9 +21,10 @@ if TYPE_CHECKING:
     import rdflib
 
 SCREENED_ABOVE = 30
-"""A shape with more targets than this has them screened first."""
+"""A shape with more targets than this has them screened first. So has one with any, if it holds further shapes."""
 
 _MAX_DEPTH = 60
+_SLOW_COMPONENTS = (SH.sparql, SH.node, SH.property, SH["or"], SH["and"])
 _SCREENED_TARGETS = (SH.targetClass, SH.targetSubjectsOf)
 _CONDITIONS_OF_UNCHECKED = "SELECT ?rule ?if ?why { ?rule sg:unchecked [ sg:if ?if ; sg:reason ?why ] }"
 
@@ -91,7 +93,10 @@ def curated() -> Shapes:
 
 
 def check(store: ox.Store, shapes: Shapes, screened_above: int = SCREENED_ABOVE) -> list[Result]:
-    """The results of the project's own shapes, which target classes, the subjects of properties and the whole file."""
+    """The results of the project's own shapes, which target classes, the subjects of properties and the whole file.
+
+    With `sys.maxsize` for `screened_above`, nothing is screened.
+    """
     needed = _needed_triples(store, shapes, screened_above)
     return evaluate(store, needed, shapes) if needed else []
 
@@ -132,7 +137,8 @@ def _needed_triples(store: ox.Store, shapes: Shapes, screened_above: int) -> lis
     suspects_of: dict[Resource, set[Value]] = {}
     for shape in progress.tracked(screened, len(screened), "checking"):
         targets = screen.targets(shape)
-        if len(targets) > screened_above and (suspects := screen.suspects(shape)) is not None:
+        is_slow = screened_above < sys.maxsize and any(objects(shapes.store, shape, name) for name in _SLOW_COMPONENTS)
+        if len(targets) > (0 if is_slow else screened_above) and (suspects := screen.suspects(shape)) is not None:
             targets = suspects_of[shape] = suspects
         if targets:
             needed[shape] = None

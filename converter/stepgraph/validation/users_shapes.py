@@ -14,15 +14,18 @@ from stepgraph.errors import FormatError
 from stepgraph.inputs import Level
 from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines
-from stepgraph.rdf.namespaces import SH, prefixed
+from stepgraph.rdf.namespaces import SH, local_name, prefixed
 from stepgraph.rdf.numbered_turtle import NumberedTurtle
 from stepgraph.rdf.oxigraph import Resource
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
 from stepgraph.sparql import rewriting, shape_queries
 from stepgraph.sparql.outline import outline_of
 from stepgraph.validation import shacl, targets
+from stepgraph.validation.report import Unchecked
 from stepgraph.validation.settings import Settings
 from stepgraph.validation.targets import TARGET_PROPERTIES
+
+_NO_RECORDS = "it needs the records of the MIM, and this graph has none; export with --level all"
 
 
 class UsersShapes(shacl.Shapes):
@@ -49,6 +52,17 @@ class UsersShapes(shacl.Shapes):
             for query in module_parts.queries_in_shapes(file):
                 iris.update(outline_of(query.text).iris())
         return reach.of_shapes(self._triples) if any(map(reach.is_term_of_the_slice, iris)) else None
+
+    def unchecked_without_records(self) -> list[Unchecked]:
+        """The shapes that name an attribute of the MIM. They would find nothing wrong in a graph of the ARM alone."""
+        unchecked = []
+        for shape in targets.top_shapes(self._stated, self.store):
+            triples = self.triples_from([shape], lambda triple: triple.predicate.value != SH.prefixes)
+            iris = {triple.object.value for triple in triples if isinstance(triple.object, ox.NamedNode)}
+            iris.update(iri for query in shape_queries.queries_in(triples) for iri in outline_of(query.text).iris())
+            if any(reach.is_schema_term(iri) and "." in local_name(iri) for iri in iris):
+                unchecked.append(Unchecked(self.rule_name(shape), _NO_RECORDS))
+        return unchecked
 
     def rule_name(self, shape: Resource) -> str:
         if isinstance(shape, ox.NamedNode):
@@ -134,6 +148,7 @@ def _unknown_property(shapes: NumberedTurtle) -> tuple[int | None, str] | None:
     import rdflib
 
     known = [prefixed(str(term)) for term in dir(rdflib.SH)]
+    known += ["sh:and", "sh:class", "sh:in", "sh:not", "sh:or"]  # keywords of Python, which dir leaves out
     for triple, line in shapes.lines.items():
         name = prefixed(triple.predicate.value)
         if triple.predicate.value in SH and name not in known:

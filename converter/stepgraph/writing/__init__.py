@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pyoxigraph as ox
 
+from stepgraph.arm import implied
 from stepgraph.errors import UsageError, WritingError
 from stepgraph.express import catalog
-from stepgraph.findings import Finding
+from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Level, ReadOptions, Source
 from stepgraph.inputs.rdf import RdfSource
 from stepgraph.inputs.step import StepSource
@@ -28,6 +29,7 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
     fact_sources = [source for source in sources if isinstance(source, RdfSource) and not source.is_whole_file]
     file_sources = [source for source in sources if not isinstance(source, RdfSource) or source.is_whole_file]
     facts = [quad for source in fact_sources for quad in _without_file_nodes(source.triples)]
+    facts, of_leaving_out = _without_own_vocabulary(facts)
     hint = ""
     match file_sources:
         case [first, second, *_]:
@@ -46,10 +48,11 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
             if any(_file_nodes(source.triples) for source in fact_sources):
                 hint = _HINT_FOR_ARM_EXPORTS
     try:
-        return enrich(target, facts, level)
+        data, unchecked = enrich(target, facts, level)
     except WritingError as error:
         names = ", ".join(source.name for source in fact_sources)
         raise WritingError(error.message + hint, error.faults, names) from None
+    return data, of_leaving_out + unchecked
 
 
 def _target_from_step(source: StepSource, options: ReadOptions) -> Target:
@@ -79,6 +82,14 @@ def _empty_target(options: ReadOptions) -> Target:
 def _target_from_text(text: str, name: str, base: str, options: ReadOptions) -> Target:
     """The text is stepgraph's own, so an encoding that was given for the inputs does not apply to it."""
     return Target.from_bytes(text.encode(), name, base, replace(options, encoding=None))
+
+
+def _without_own_vocabulary(facts: list[ox.Quad]) -> tuple[list[ox.Quad], list[Finding]]:
+    """An object of a user's subclass is written as one of the class above it."""
+    own = set(implied.of_own_vocabulary(facts))
+    message = "STEP has no place for your own classes and properties, so those above them are written"
+    findings = [Finding("rdf.left-out", Severity.WARNING, message)] if own else []
+    return [quad for quad in facts if quad not in own], findings
 
 
 def _without_file_nodes(triples: list[ox.Quad]) -> list[ox.Quad]:

@@ -17,6 +17,7 @@ _NEW = ox.NamedNode(WORK.New)
 _GAINS = ox.NamedNode(WORK.gains)
 _ABOUT_THE_ORIGIN = (
     SG.in_file,
+    SG.tolerated_misfit,
     SG.admitted_in,
     SG.declared_attribute,
     SG.undeclared_attribute,

@@ -14,6 +14,20 @@ WHERE {
   FILTER(IF(DATATYPE(?when) = xsd:date, TZ(?when) = "", TZ(?when) != ""))
   BIND(IRI(CONCAT(STR(work:), "when-", STR(?when))) AS ?date)
 } ;
+INSERT { ?object work:unread ?cause }
+WHERE {
+  VALUES ?attribute {
+    arm:planned_start_date arm:planned_end_date arm:actual_start_date arm:actual_end_date arm:assigned_date
+    arm:planned_date arm:actual_date arm:approval_date
+  }
+  ?object work:gains ?attribute ; ?attribute ?written .
+  FILTER(isLiteral(?written))
+  BIND(CONCAT(STRAFTER(STR(?attribute), "#"), " is '", STR(?written), "', which is ", COALESCE(
+    IF(TZ(xsd:dateTime(STR(?written))) = "", "a time without a zone; STEP needs one, such as Z", ?none),
+    IF(TZ(xsd:date(STR(?written))) != "", "a day with a zone; STEP has a zone only for a time", ?none),
+    "no day such as 2027-02-01 and no time such as 2027-02-01T09:30:00Z"
+  )) AS ?cause)
+} ;
 DELETE { ?date sg:when ?text }
 INSERT { ?date sg:when ?when }
 WHERE {

@@ -5,5 +5,12 @@ WHERE {
   ?quantity a work:New ; arm:value_component ?text .
   FILTER(DATATYPE(?text) = xsd:string && NOT EXISTS { ?quantity sg:measure "descriptive_measure" })
   FILTER(REGEX(?text, "^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$"))
-  BIND(xsd:double(REPLACE(?text, " ", "")) AS ?number)
+  BIND(REPLACE(?text, " ", "") AS ?digits)
+  BIND(COALESCE(xsd:integer(?digits), xsd:double(?digits)) AS ?number)
+} ;
+INSERT { ?quantity work:unread ?cause }
+WHERE {
+  ?quantity a work:New ; arm:value_component ?text .
+  FILTER(DATATYPE(?text) = xsd:string && NOT EXISTS { ?quantity sg:measure "descriptive_measure" })
+  BIND(CONCAT("value_component is '", ?text, "', which is no number, and is kept as words") AS ?cause)
 }

@@ -3,7 +3,11 @@ INSERT { ?unit arm:si_unit ?is_si }
 WHERE {
   ?unit a work:New, arm:Unit ; arm:name ?name .
   FILTER NOT EXISTS { ?unit arm:si_unit [] }
-  BIND(REGEX(?name, "^(giga|mega|kilo|hecto|deca|deci|centi|milli|micro|nano)?(metre|gram|second|radian)$") AS ?is_si)
+  BIND(REPLACE(?name, "^(exa|peta|tera|giga|mega|kilo|hecto|deca|deci|centi|milli|micro|nano|pico|femto|atto)", "") IN (
+    "metre", "gram", "second", "ampere", "kelvin", "mole", "candela", "radian", "steradian", "hertz", "newton", "pascal",
+    "joule", "watt", "coulomb", "volt", "farad", "ohm", "siemens", "weber", "tesla", "henry", "degree_celsius", "lumen",
+    "lux", "becquerel", "gray", "sievert"
+  ) AS ?is_si)
 } ;
 INSERT { ?unit a arm:Context_dependent_unit }
 WHERE {

@@ -1,0 +1,11 @@
+# An export may have been edited, so what it has derived from other values is derived again.
+DELETE { ?object ?derived ?value }
+WHERE {
+  work:input a work:Alone .
+  VALUES ?derived {
+    sg:when sg:si_value sg:si_x sg:si_y sg:si_z sg:product sg:has_component sg:has_subproject sg:applies_to
+    sg:considered_property
+  }
+  ?object ?derived ?value .
+  FILTER NOT EXISTS { ?object a work:New }
+}
