@@ -23,7 +23,10 @@ EXAMPLES = ROOT / "examples"
 SHARED = (ROOT / os.environ.get("STEPGRAPH_SHARED", "../shared")).resolve()
 CORPUS = SHARED / "corpus"
 
-VALID = [*sorted(TESTS.glob("conformance/*/valid.stp")), EXAMPLES / "pump.stp", EXAMPLES / "gearbox"]
+VALID = [
+    *sorted(TESTS.glob("conformance/*/valid.stp")),
+    *(EXAMPLES / name for name in ("pump.stp", "gearbox", "hinge.stp")),
+]
 ARCHIVE = [EXAMPLES / name for name in ("gearbox", "kites", "projects.jsonld", "pump-faulty.stp", "pump.stp")]
 """Six inputs: two that are linked, one that no schema fits, RDF, a faulty file and a sound one."""
 

@@ -41,17 +41,19 @@ def read(
     config: PathName | bool | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    measure: bool = False,
 ) -> "Model":
     """Read STEP or RDF files, folders of them, or `-` for standard input.
 
     `base` starts the IRI of each instance. `schema` is a bundled name or an EXPRESS file, and overrides the header.
     `encoding` overrides the guess for text that is not UTF-8. `modules` are folders of your own modules. `config` is a
     configuration file, or True for the nearest one, which the commands use. With `jobs` or `scheduler`, other processes
-    do the work, and read the files again for each call. Input that cannot be used raises a `StepgraphError`.
+    do the work, and read the files again for each call. `measure` adds what a CAD kernel computes of each
+    shape. Input that cannot be used raises a `StepgraphError`.
     """
     configuration = read_configuration(config)
     module_set = configuration.module_set(paths_in(modules))
-    names, options = prepare([os.fspath(path) for path in inputs], base, schema, encoding, module_set)
+    names, options = prepare([os.fspath(path) for path in inputs], base, schema, encoding, module_set, measure=measure)
     workers = Workers(jobs, scheduler)
     if workers == Workers():
         return Model([open_source(name, options) for name in names], options, configuration)

@@ -53,6 +53,7 @@ class Store:
         encoding: str | None = None,
         jobs: int = 1,
         scheduler: str | None = None,
+        measure: bool = False,
     ) -> LoadReport:
         """Add files to the store, which is made if need be, and map its other files again if the mapping has changed.
 
@@ -65,7 +66,7 @@ class Store:
         modules = self._configuration.module_set(self._module_folders)
         may_be_empty = not inputs and persistent.exists(self.path)
         arguments = [os.fspath(path) for path in inputs]
-        names, options = prepare(arguments, base, schema, encoding, modules, may_be_empty)
+        names, options = prepare(arguments, base, schema, encoding, modules, may_be_empty, measure)
         listener = _FindingsByInput()
         self.findings = listener.findings
         self.findings.update(modules.warnings)

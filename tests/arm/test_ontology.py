@@ -57,6 +57,7 @@ def test_every_class_and_property_is_produced():
     made |= {str(term) for term in ONTOLOGY.subjects(OWL.propertyChainAxiom)}
     made |= {str(wider) for term, wider in ONTOLOGY.subject_objects(rdflib.RDFS.subPropertyOf) if str(term) in made}
     made |= {str(term) for term, inverse in ONTOLOGY.subject_objects(OWL.inverseOf) if str(inverse) in made}
+    made |= {str(SG.measured_value), str(SG.measured_as), str(SG.Measuring)}  # by the kernel
     of_the_reader = set(rdflib.Graph().parse(vocabulary.ONTOLOGY / "exchange-file.ttl").subjects())
     properties = {*ONTOLOGY.subjects(None, OWL.ObjectProperty), *ONTOLOGY.subjects(None, OWL.DatatypeProperty)}
     classes = {name for name in ONTOLOGY.subjects(None, OWL.Class) if name.partition("#")[2][:1].isupper()}

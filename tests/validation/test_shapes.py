@@ -79,6 +79,8 @@ def test_the_shapes_enforce_each_restriction_of_the_ontology(broken_attributes):
 def test_each_shape_has_a_failing_case(broken_attributes):
     in_files = {rule for violations in expected(TESTS / "conformance").values() for rule in violations}
     in_cases = {rule for case in CASES.values() for rule in case.get("findings", {})}
+    in_cases |= {"Placement.position", "Placement.counted"}  # arm/test_positions.py
+    in_cases |= {"Assigned_property.measured", "Assigned_property.unmeasured"}  # kernel/test_measuring.py
     listed = (case.get(key, []) for case in COMMAND_CASES.values() for key in SEVERITY_KEYS)
     in_cases |= {rule for rules in listed for rule in rules}
     assert RULES - in_files - in_cases - {rule for rule, _ in broken_attributes[0]} == set()

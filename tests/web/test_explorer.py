@@ -66,7 +66,7 @@ def crawl(page, server, pages_per_path=2):
         for target in page.eval_on_selector_all("main a, .menu a", "all => all.map(a => a.getAttribute('href'))"):
             if target.startswith("/") and "format=" not in target and target not in links:
                 links.append(target)
-    assert texts_by_path.keys() == PAGES.keys()
+    assert texts_by_path.keys() == PAGES.keys() - {"/picture"}  # which no link leads to
     return {path: " ".join(texts) for path, texts in texts_by_path.items()}
 
 

@@ -7,12 +7,15 @@ from functools import lru_cache
 
 import pyoxigraph as ox
 
+from stepgraph.arm import frames, rankings
+from stepgraph.arm.sums import Sums
 from stepgraph.mim.iris import file_iri, object_for_item, split_instance_iri
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, WORK, XSD, local_name
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
 from stepgraph.rdf.terms import IRI, Node
+from stepgraph.sparql.dataset import Dataset
 from stepgraph.sparql.running import Extensions, Function
 
 PARAMETER_FUNCTIONS = (SG.parameter, SG.has_parameter)
@@ -46,6 +49,18 @@ def _to_15_digits(number: float) -> float:
 
 def _joined_path(*parts: ox.Literal) -> ox.Literal:
     return ox.Literal(posixpath.normpath(posixpath.join(*(part.value for part in parts))))
+
+
+def _hex_colour(*components: Term) -> ox.Literal | None:
+    """`#rrggbb` for three numbers from 0 to 1."""
+    try:
+        shares = [
+            min(max(float(component.value), 0), 1) for component in components if isinstance(component, ox.Literal)
+        ]
+        red, green, blue = (math.floor(share * 255 + 0.5) for share in shares)
+    except ValueError:
+        return None
+    return ox.Literal(f"#{red:02x}{green:02x}{blue:02x}")
 
 
 def _file_of(instance: Term) -> ox.NamedNode | None:
@@ -85,10 +100,12 @@ GENERAL = Extensions(
         WORK.power: _numeric(math.pow),
         WORK.rounded: _numeric(_to_15_digits),
         WORK.joined_path: _joined_path,
+        WORK.hex_colour: _hex_colour,
         WORK.file_of: _file_of,
         WORK.number_of: _number_of,
         WORK.object_for_item: _object_for_item,
         WORK.attribute_text: lambda *_: None,
+        **frames.FUNCTIONS,
     },
     aggregates={WORK.product: _ProductAccumulator},
 )
@@ -108,12 +125,24 @@ def for_mapping(instance_of: Callable[[str], Node | None]) -> Extensions:
         named = (values for attribute, values in node.properties.items() if attribute.endswith(f".{name.value}"))
         return next((ox.Literal(values[0]) for values in named if type(values[0]) is str), None)
 
-    return Extensions({**GENERAL.functions, WORK.attribute_text: attribute_text}, GENERAL.aggregates)
+    ranks = rankings.extensions()
+    return Extensions(
+        {**GENERAL.functions, **ranks.functions, WORK.attribute_text: attribute_text},
+        {**GENERAL.aggregates, **ranks.aggregates},
+    )
 
 
-def for_question(store: ox.Store, parameters: Mapping[str, str], lang: str | None, ontology: Ontology) -> Extensions:
-    """`sg:parameter`, `sg:has_parameter`, `sg:translated` and `sg:kind`, besides the general functions."""
+def for_question(dataset: Dataset, parameters: Mapping[str, str], lang: str | None, ontology: Ontology) -> Extensions:
+    """`sg:parameter`, `sg:has_parameter`, `sg:translated`, `sg:kind` and `sg:measured`, besides the general ones."""
+    store = dataset.store
     tag = _language_tag(store, lang) if lang else None
+    sums = Sums(store, dataset.view())
+    is_measured = any(store.quads_for_pattern(None, ox.NamedNode(SG.measured_value), None))
+
+    def measured(shape: Term, name: ox.Literal) -> ox.Literal | None:
+        """An assembly whose components are in other files is summed here, since no one input has it all."""
+        value = sums.of(shape).by_name().get(name.value) if is_measured else None
+        return None if value is None else ox.Literal(value)
 
     def parameter(name: ox.Literal) -> ox.Literal | None:
         return ox.Literal(parameters[name.value]) if name.value in parameters else None
@@ -135,6 +164,7 @@ def for_question(store: ox.Store, parameters: Mapping[str, str], lang: str | Non
         SG.has_parameter: has_parameter,
         SG.translated: translated,
         SG.kind: kind,
+        SG.measured: measured,
     }
     return Extensions({**GENERAL.functions, **added}, GENERAL.aggregates)
 

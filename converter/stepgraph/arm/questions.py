@@ -18,14 +18,18 @@ import pyoxigraph as ox
 from stepgraph import files
 from stepgraph.arm import constructions, functions
 from stepgraph.arm.constructions import Construction
+from stepgraph.arm.rollup import Rollup
 from stepgraph.arm.schedule import run_in_turn
 from stepgraph.errors import QueryError
 from stepgraph.rdf import lines, vocabulary
+from stepgraph.rdf.namespaces import WORK
 from stepgraph.rdf.ontology import Ontology
+from stepgraph.rdf.store import objects
 from stepgraph.sparql.answers import Answer
 from stepgraph.sparql.checking import checked_query
 from stepgraph.sparql.dataset import Dataset
 from stepgraph.sparql.outline import GraphChoice, outline_of
+from stepgraph.sparql.running import Extensions
 
 FOLDER = Path(__file__).with_name("queries")
 
@@ -60,14 +64,18 @@ class Question:
     ) -> Answer:
         """The answer, with at most `limit` rows. `graphs` takes the place of the query's FROM clauses."""
         self.check_parameters(parameters)
-        extensions = functions.for_question(dataset.store, parameters, lang, self.ontology)
+        extensions = functions.for_question(dataset, parameters, lang, self.ontology)
         if not self.steps:
             return dataset.answer(self.text, extensions, limit, graphs)
         first, *others = self.steps
         extract = dataset.construct(first.text, extensions, graphs)
         store = ox.Store()
         lines.add_to(store, self.ontology.with_supertypes(extract))
-        run_in_turn(others, store, self.ontology, extensions)
+        extensions = Extensions({**extensions.functions, **Rollup(store).functions()}, extensions.aggregates)
+        for step in others:
+            run_in_turn([step], store, self.ontology, extensions)
+            for refusal in objects(store, ox.NamedNode(WORK.query), WORK.refusal):
+                raise QueryError(refusal.value)
         return Dataset(store, is_merged=True).answer(self.text, extensions, limit)
 
 
@@ -125,7 +133,9 @@ def parameter_names(text: str) -> list[str]:
 
 
 def checked_question_text(text: str, file: str | None) -> str:
-    return checked_query(text, file, functions.for_question(ox.Store(), {}, None, Ontology(())))
+    return checked_query(
+        text, file, functions.for_question(Dataset(ox.Store(), is_merged=True), {}, None, Ontology(()))
+    )
 
 
 def read_query_file(name: str) -> str:

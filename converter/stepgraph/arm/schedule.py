@@ -64,7 +64,8 @@ class Schedule:
         triples = running.construct(store, construction.text, extensions)
         if not construction.is_bundled:
             triples = with_stable_blank_nodes(triples, construction.text, store)
-        may_state_subtype = self._writes[construction] != construction.writes or construction.writes.is_open
+        writes = construction.writes
+        may_state_subtype = writes.is_open or any(map(self._ontology.supertypes_of, writes.classes.iris))
         return self._ontology.with_supertypes(triples) if may_state_subtype else triples
 
     def _with_supertypes(self, writes: Footprint) -> Footprint:

@@ -58,7 +58,7 @@ def respell(store: ox.Store, updates: list[str], ontology: Ontology) -> None:
     about_classes = (triple for triple in ontology.triples if triple.predicate.value in _ABOUT_CLASSES)
     store.extend(ox.Quad(subject, predicate, value, _ONTOLOGY_GRAPH) for subject, predicate, value, _ in about_classes)
     for update in updates:
-        running.update(store, update)
+        running.update(store, update, functions.GENERAL)
     store.remove_graph(_ONTOLOGY_GRAPH)
 
 

@@ -77,6 +77,7 @@ reading = together(
     click.option("--base", metavar="IRI", help="#12 becomes <IRI>i12. By default made from the checksum."),
     click.option("--schema", metavar="NAME|FILE", help="Read by this bundled schema or EXPRESS file."),
     click.option("--encoding", metavar="NAME", help="The encoding of the strings, such as cp1251."),
+    click.option("--measure", is_flag=True, help="Add volume, area, mass, centre and size, by Open CASCADE."),
     _module_options,
     click.option(
         "--jobs",

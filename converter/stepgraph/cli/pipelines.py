@@ -58,12 +58,15 @@ class ReadingArguments(ModuleArguments):
     base: str | None
     schema: str | None
     encoding: str | None
+    measure: bool
     jobs: int
     scheduler: str | None
 
     def pipeline(self, is_quiet: bool = False, may_be_empty: bool = False) -> Pipeline:
         """Unless it is quiet, it tells on standard error what each input meets."""
-        names, options = prepare(self.inputs, self.base, self.schema, self.encoding, self.modules, may_be_empty)
+        names, options = prepare(
+            self.inputs, self.base, self.schema, self.encoding, self.modules, may_be_empty, self.measure
+        )
         pipeline = Pipeline(names, options, Workers(self.jobs, self.scheduler))
         if not is_quiet:
             pipeline.listener = _Announcer(pipeline)
@@ -74,6 +77,8 @@ class ReadingArguments(ModuleArguments):
             raise UsageError("give either inputs or --store DIR")
         if store and (level is not Level.ARM or infer or self.base or self.schema or self.encoding):
             raise UsageError("--level, --infer, --base, --schema and --encoding are chosen when a store is loaded")
+        if store and self.measure:
+            raise UsageError("--measure is chosen when a store is loaded")
 
 
 class _Announcer(Listener):

@@ -28,12 +28,17 @@ def prepare(
     encoding: str | None,
     modules: ModuleSet,
     may_be_empty: bool = False,
+    measure: bool = False,
 ) -> tuple[list[str], ReadOptions]:
     """The inputs that the arguments stand for, and how to read them. A wrong option fails here, not for each input."""
     names = files.expand(arguments, SUFFIXES, skipped={module.path for module in modules.folders})
     if not names and not may_be_empty:
         raise UsageError("no input is named")
-    options = ReadOptions(base, catalog.find(schema) if schema else None, encoding, len(names) > 1, modules)
+    options = ReadOptions(base, catalog.find(schema) if schema else None, encoding, len(names) > 1, modules, measure)
+    if measure:
+        from stepgraph import kernel
+
+        kernel.check_installed()
     options.base_for("")
     encodings.to_narrow(b"", "", encoding)
     return names, options

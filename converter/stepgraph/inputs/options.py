@@ -36,6 +36,7 @@ class ReadOptions:
     encoding: str | None = None
     is_one_of_several: bool = False
     modules: ModuleSet = field(default_factory=with_folders)
+    measure: bool = False
 
     def base_for(self, sha256: str) -> str:
         """The base of one input. Several under one base each add their checksum, so that instances never collide."""

@@ -18,6 +18,8 @@ from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.store import load
 from stepgraph.rdf.terms import Node, Section
 
+_SIGNS_OF_A_BODY = (SG.body_kind, MIM["connected_face_set.cfs_faces"])
+
 
 class RdfSource(Source):
     def __init__(self, text: str, name: str, base: str, sha256: str, options: ReadOptions) -> None:
@@ -32,6 +34,10 @@ class RdfSource(Source):
         """Whether it is a STEP file in the form of a graph, and not only facts."""
         self._findings = [*_check_terms(self.triples, self.modules.ontology), *of_completing]
         self._findings_of_respelling: list[Finding] = []
+        predicates = {triple.predicate.value for triple in self.triples} if options.measure else set()
+        if SG.measured_value not in predicates and not predicates.isdisjoint(_SIGNS_OF_A_BODY):
+            message = "only a STEP file can be measured, so the bodies of this graph are not"
+            self._findings.append(Finding("measure.failed", Severity.WARNING, message))
 
     def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
         if level is Level.MIM and not self._mim.has_attributes:

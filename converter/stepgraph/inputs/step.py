@@ -4,6 +4,8 @@ import hashlib
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
@@ -23,15 +25,19 @@ from stepgraph.mim.slices import EVERYTHING, Reach, Slice
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf.grouping import in_fixed_order
 from stepgraph.rdf.jsonld import Context
-from stepgraph.rdf.namespaces import MIM, RDF
+from stepgraph.rdf.namespaces import MIM, PREFIXES, RDF
 from stepgraph.rdf.store import load
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
 from stepgraph.rdf.writer import Writer
 
+if TYPE_CHECKING:
+    from stepgraph.inputs.measuring import Measuring
+
 BATCH_SIZE = 2500
 """How many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
 _THREADS = 2
+_SWITCH_SECONDS = 5e-5
 
 
 class StepSource(Source):
@@ -53,6 +59,11 @@ class StepSource(Source):
         self._findings = [*self._file.check_outline(), *schema_findings, *self.instances.check_entities()]
         self._broken_rules = {(finding.rule, finding.instance) for finding in self._findings}
         """The rule and the record of each of the findings."""
+        self._measuring = None
+        if options.measure:
+            from stepgraph.inputs.measuring import Measuring  # few commands need it
+
+            self._measuring = Measuring(self.instances, self.add_findings)
 
     def add_findings(self, findings: Iterable[Finding]) -> None:
         """Keep findings about records. A record may be read many times, so only its first for each rule is kept."""
@@ -96,12 +107,16 @@ class StepSource(Source):
         return list(self._findings)
 
     def _prefixes(self, level: Level) -> dict[str, str]:
-        namespace = self.instances.schema.namespace
-        if namespace is MIM or level is Level.ARM:
-            return super()._prefixes(level)
-        return super()._prefixes(level) | {"own": str(namespace)}
+        namespace, prefixes = self.instances.schema.namespace, super()._prefixes(level)
+        if self._measuring and level is not Level.MIM:
+            prefixes |= {name: PREFIXES[name] for name in ("prov", "qudt", "unit")}
+        return prefixes if namespace is MIM or level is Level.ARM else prefixes | {"own": str(namespace)}
 
     def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
+        batches = self._batches_of_slice(further_reach)
+        return _measured(batches, self._measuring, self._file.text) if self._measuring else batches
+
+    def _batches_of_slice(self, further_reach: Reach) -> Iterator[MappedBatch]:
         mapping, is_arm = self.modules.mapping, self.instances.schema.is_arm
         extensions = functions.for_mapping(self._instance)
 
@@ -148,12 +163,33 @@ class StepSource(Source):
         return Node(node.subject, node.properties | {RDF.type: list(self.instances.layout(row).classes)})
 
 
+def _measured(batches: Iterable[MappedBatch], measuring: "Measuring", text: bytes) -> Iterator[MappedBatch]:
+    from stepgraph.kernel import Kernel
+
+    with Kernel(text) as kernel:
+        for position, batch in enumerate(batches):
+            of_activity = measuring.add_activity_to(batch.store) if position == 0 else []
+            yield MappedBatch(batch.arm + of_activity + measuring.add_to(batch.store, kernel), batch.store)
+
+
+@contextmanager
+def _quick_switching() -> Iterator[None]:
+    """A thread needs the interpreter's lock after each short call into Oxigraph, and would wait 5 ms each time."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        yield
+    finally:
+        if usual > 2 * _SWITCH_SECONDS:  # else another input has set it, and will put it back
+            sys.setswitchinterval(usual)
+
+
 def _map_ahead(work: Callable[[str], MappedBatch], batches: Iterable[str]) -> Iterator[MappedBatch]:
     """Like `map`, but Oxigraph works on the next batches while the caller is busy with this one."""
     from concurrent.futures import Future, ThreadPoolExecutor
 
     waiting: deque[Future[MappedBatch]] = deque()
-    with ThreadPoolExecutor(_THREADS) as threads:
+    with _quick_switching(), ThreadPoolExecutor(_THREADS) as threads:
         for batch in batches:
             waiting.append(threads.submit(work, batch))
             if len(waiting) > _THREADS:

@@ -37,9 +37,13 @@ class Dataset:
         store, view = self._restricted_to(graphs)
         return running.construct(store, text, extensions, view)
 
+    def view(self) -> View:
+        """What a query without FROM sees."""
+        return View(is_union=not self.is_merged)
+
     def _restricted_to(self, choice: GraphChoice | None) -> tuple[ox.Store, View]:
         if choice is None:
-            return self.store, View(is_union=not self.is_merged)
+            return self.store, self.view()
         default = [ox.NamedNode(iri) for iri in dict.fromkeys(choice.default)]
         named = [ox.NamedNode(iri) for iri in dict.fromkeys(choice.named)]
         if len(default) <= 1 or not self.is_merged:

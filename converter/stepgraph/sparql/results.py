@@ -50,7 +50,7 @@ def as_csv(table: Table) -> str:
 def _csv_field(term: Term | None) -> str:
     """A cell with its control characters escaped, and an apostrophe before what a spreadsheet would run."""
     text = cell(term)
-    if _FORMULA_START.match(text) and not _NUMBER.fullmatch(text):
+    if _FORMULA_START.match(text) and not all(map(_NUMBER.fullmatch, text.split(", "))):
         text = "'" + text
     if text.isprintable():
         return text

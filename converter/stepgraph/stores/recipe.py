@@ -11,7 +11,7 @@ from stepgraph.inputs import Level, ReadOptions
 from stepgraph.rdf import vocabulary
 
 _PACKAGE = Path(__file__).parent.parent
-_LAYERS_THAT_MAKE_GRAPHS = ("express", "part21", "rdf", "sparql", "mim", "arm", "inputs")
+_LAYERS_THAT_MAKE_GRAPHS = ("express", "part21", "rdf", "sparql", "mim", "arm", "kernel", "inputs")
 _SUFFIXES_THAT_MAKE_GRAPHS = (".py", ".rq", ".ttl", ".json")
 
 
@@ -28,13 +28,15 @@ class Recipe:
     encoding: str | None
     schema_name: str | None = field(default=None, compare=False)
     """What to give `--schema` to have that schema again."""
+    measure: bool = False
 
     @classmethod
     def of(cls, options: ReadOptions, level: Level, infer: bool) -> "Recipe":
         schema = options.schema
         checksum = schema.checksum if schema else None
         name = (str(Path(schema.file).resolve()) if schema.file else schema.name) if schema else None
-        return cls(release_checksum(), options.modules.mapping_checksum, level, infer, checksum, options.encoding, name)
+        of_modules = options.modules.mapping_checksum
+        return cls(release_checksum(), of_modules, level, infer, checksum, options.encoding, name, options.measure)
 
     @classmethod
     def from_json(cls, text: str) -> "Recipe":

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pyoxigraph as ox
 
-from stepgraph import files
+from stepgraph import files, kernel
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.errors import StepgraphError
 from stepgraph.express import catalog as schemas
@@ -52,7 +52,7 @@ def notice_of(catalog: Catalog, modules: ModuleSet) -> str | None:
 def map_again(graphs: Graphs, main: Pipeline) -> list[str]:
     """Load each stale file again, with the options that it had and the modules and workers of `main`; give their paths.
 
-    A file that is gone or has changed keeps its graph, as does one whose schema cannot be had.
+    A file that is gone or has changed keeps its graph, as does one whose schema or kernel cannot be had.
     """
     modules = main.options.modules
     groups: defaultdict[tuple[Recipe, str], list[str]] = defaultdict(list)
@@ -62,9 +62,10 @@ def map_again(graphs: Graphs, main: Pipeline) -> list[str]:
     mapped: list[str] = []
     for (recipe, base), paths in groups.items():
         schema = _schema_of(recipe, graph_of[paths[0]], graphs.store)
-        if recipe.schema and not schema:
+        if (recipe.schema and not schema) or (recipe.measure and not kernel.is_installed()):
             continue
         options = replace(main.options, base=base, schema=schema, encoding=recipe.encoding, is_one_of_several=True)
+        options = replace(options, measure=recipe.measure)
         unchanged = [path for path in paths if loading.graph_of_file(path, options) == graph_of[path]]
         mapped += _load(unchanged, options, recipe, graphs, main)
     return mapped

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from stepgraph.rdf.terms import Term
-from stepgraph.web.geometry import Frame, Line, Point, X, Y, Z, add_scaled, cross, dot, normalize, scale
+from stepgraph.space import Frame, Line, Point, add_scaled, normalize, placement_frame, scale
 from stepgraph.web.instance_view import InstanceView, as_integer, as_list, as_number
 
 _Member = TypeVar("_Member")
@@ -14,6 +14,12 @@ _Member = TypeVar("_Member")
 _Trim = Point | float
 """Where a curve is cut: at a point, or at a value of its parameter."""
 
+_TRIANGULATED_ENTITIES = (
+    "triangulated_surface_set",
+    "complex_triangulated_surface_set",
+    "triangulated_face",
+    "complex_triangulated_face",
+)
 _STEPS_PER_TURN = 48
 _SMALLEST_SWEEP = 1e-9
 """An arc whose ends are closer than this angle is a whole turn."""
@@ -29,13 +35,10 @@ def read_point(item: InstanceView) -> Point:
 
 def read_frame(placement: InstanceView) -> Frame:
     """The frame of an axis2_placement, with the standard's defaults for the axes that it leaves out."""
-    z = normalize(read_point(placement.instance("axis"))) if placement.has("axis") else Z
-    if placement.has("ref_direction"):
-        roughly_x = read_point(placement.instance("ref_direction"))
-    else:
-        roughly_x = Y if abs(dot(z, X)) == 1 else X
-    x = normalize(add_scaled(roughly_x, z, -dot(roughly_x, z)))
-    return Frame(read_point(placement.instance("location")), x, cross(z, x), z)
+    axis, ref_direction = (
+        read_point(placement.instance(name)) if placement.has(name) else None for name in ("axis", "ref_direction")
+    )
+    return placement_frame(read_point(placement.instance("location")), axis, ref_direction)
 
 
 def read_lines(item: InstanceView, angle_unit: float) -> list[Line] | None:
@@ -64,7 +67,7 @@ def read_lines(item: InstanceView, angle_unit: float) -> list[Line] | None:
 
 def read_triangles(item: InstanceView) -> list[Line] | None:
     """The triangles of a tessellated surface, or None for an item that is none."""
-    if not item.is_a("triangulated_surface_set", "complex_triangulated_surface_set"):
+    if not item.is_a(*_TRIANGULATED_ENTITIES):
         return None
     triangles = list(_corner_indices(item))
     if item.members("pnindex"):  # the corners then count in this list, which counts in the coordinates

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field, replace
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.layout import Layout
 from stepgraph.rdf.namespaces import MIM
+from stepgraph.space import Frame, Line, Point, Transform
 from stepgraph.web.curves import read_frame, read_lines, read_triangles
-from stepgraph.web.geometry import Frame, Line, Point, Transform
 from stepgraph.web.instance_view import DATA_FAULTS, InstanceView
 
 MAX_POINTS = 400_000
 _MAX_ITEMS = 200_000
 _MAX_DEPTH = 40
-_HOLDING_ATTRIBUTES = """contents elements children boundaries segments parent_curve collected_text item curve_3d
+HOLDING_ATTRIBUTES = """contents elements children boundaries segments parent_curve collected_text item curve_3d
     outer sbsm_boundary cfs_faces bounds bound edge_list edge_element""".split()
 """The attributes by which an item holds others."""
 _INVISIBLE_ENTITIES = ("placement", "camera_model", "coordinates_list", "vertex_loop")
@@ -74,7 +74,7 @@ class Figures:
         self._visited: set[tuple[str, tuple[Transform, ...], str | None]] = set()
         self._point_count = 0
         model = InstanceView(instances, model_number)
-        self._angle_unit = _angle_unit(model)
+        self._angle_unit = angle_unit_of(model)
         self._add_members(model, ["items"], _Context())
         self.annotation_planes = list(_annotation_planes(instances, {iri for iri, _, _ in self._visited}))
         """The planes that the model's annotations lie in. They may be the items of another model."""
@@ -131,7 +131,7 @@ class Figures:
             self._add_members(item, ["elements"], context)
         elif item.is_a("mapped_item") and not item.is_a("camera_image"):
             self._add_mapped(item, context)
-        elif attributes := [attribute for attribute in _HOLDING_ATTRIBUTES if item.has(attribute)]:
+        elif attributes := [attribute for attribute in HOLDING_ATTRIBUTES if item.has(attribute)]:
             self._add_members(item, attributes, context)
         else:
             self._draw(item, context)
@@ -210,7 +210,7 @@ def _mapping_transforms(origin: InstanceView, target: InstanceView) -> Iterator[
     yield read_frame(target).to_outer
 
 
-def _angle_unit(model: InstanceView) -> float:
+def angle_unit_of(model: InstanceView) -> float:
     """The size of the model's unit of angles, in radians. Without a sound unit of another size, it is 1."""
     with suppress(*DATA_FAULTS):
         for unit in model.instance("context_of_items").instances("units"):

@@ -70,14 +70,19 @@ class PageRequest:
 
     def listing(self, name: str) -> Listing:
         """A page of the answer to a query, without the columns that are empty throughout."""
-        table = self.ask(name)
+        return self.listing_of(name, self.ask(name))
+
+    def listing_of(self, name: str, table: Table, position: int = 0) -> Listing:
+        """Like `listing`, for some rows of the answer. `position` tells apart the listings of one query on a page."""
         knowledge = self.served.knowledge
         positions = paging.filled_columns(table)
-        if positions and name in knowledge.stored_queries and isinstance(table.rows[0][positions[-1]], ox.NamedNode):
-            positions.insert(0, positions.pop())  # a terminal has the IRI last, and a page the link first
-        page = self.paginate(table.rows, name)
-        rows = [[row[position] for position in positions] for row in page.entries]
-        columns = [table.columns[position] for position in positions]
+        links = [column for column in positions if isinstance(table.rows[0][column], ox.NamedNode)]
+        if links and name in knowledge.stored_queries:
+            positions.remove(links[-1])
+            positions.insert(0, links[-1])  # a terminal has the IRI late, and a page the link first
+        page = self.paginate(table.rows, f"{name}{position or ''}")
+        rows = [[row[column] for column in positions] for row in page.entries]
+        columns = [table.columns[column] for column in positions]
         return Listing(columns, page.with_entries(rows), knowledge.query(name).if_empty)
 
     def paginate(self, entries: Sequence[_Entry], key: str = "list") -> ListPage[_Entry]:

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+from stepgraph.space import ORIGIN, Line, Point, X, Y, Z, add_scaled, cross, dot, normalize, scale
 from stepgraph.web.figures import Figure, Figures
-from stepgraph.web.geometry import ORIGIN, Line, Point, X, Y, Z, add_scaled, cross, dot, normalize, scale
 
 WIDTH = 1200
 HEIGHT = 760

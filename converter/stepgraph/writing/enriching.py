@@ -25,7 +25,7 @@ _RECORD_NUMBER = re.compile(r"#(?P<number>[0-9]+)")
 
 
 def enrich(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, list[Finding]]:
-    """The bytes of the file with the facts added, and a warning for each rule that could not be checked on them.
+    """The bytes of the file with the facts added, and a warning for what was left out or could not be checked.
 
     At the ARM level the result must keep the rules of the modules and the structure of the schema; at the other levels
     also the rules of the schema.
@@ -33,8 +33,9 @@ def enrich(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, 
     if not stated:
         return target.data, []
     facts = Facts(target, stated)
+    warnings = [Finding("rdf.left-out", Severity.WARNING, f"not written: {what}") for what in facts.left_out]
     if not facts.triples:
-        return target.data, []
+        return target.data, warnings
     if target.instances.schema.namespace is not MIM:
         raise WritingError(f"{target.source.schema} cannot carry these facts: it is no MIM of a STEP protocol")
     _refuse_if_any("a target is missing", facts.missing_objects())
@@ -51,11 +52,9 @@ def enrich(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, 
     _refuse_if_any("the facts would make the file invalid", _describe_violations(violations, facts, records))
     _refuse_if_any("the file would not say this", _describe_lost_facts(facts, records, result))
 
-    if level is Level.ARM:
-        return data, []
-    return data, [
-        Finding(unchecked.rule, Severity.WARNING, f"unchecked: {unchecked.reason}") for unchecked in report.unchecked
-    ]
+    if level is not Level.ARM:
+        warnings += (Finding(rule.rule, Severity.WARNING, f"unchecked: {rule.reason}") for rule in report.unchecked)
+    return data, warnings
 
 
 def _context_for_reverse_queries(target: Target) -> list[Node]:

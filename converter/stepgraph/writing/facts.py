@@ -37,6 +37,8 @@ class Facts:
         triples = self._lacking(rename(from_quad(quad), self._name_in_file) for quad in stated)
         if triples:
             triples = self._respell_and_match(triples)
+        self.left_out = sorted(value.value for _, predicate, value in triples if predicate.value == WORK.left_out)
+        """What the updates have taken out of the facts, in words."""
         self.triples = {(subject, predicate, value) for subject, predicate, value in triples if _is_kept(predicate)}
         self._objects = group_by_subject(self.triples)
 

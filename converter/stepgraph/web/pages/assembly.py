@@ -8,11 +8,13 @@ from starlette.responses import Response
 
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.web.page_request import PageRequest
+from stepgraph.web.pages.picture import has_picture
 from stepgraph.web.paging import PAGE_SIZE
 from stepgraph.web.rows import ComponentRow, rows_as
 
 _MAX_BRANCHES = 600
 _MAX_DEPTH = 12
+_MAX_PICTURES = 2
 
 _Components = Mapping[Resource, list[ComponentRow]]
 """The direct components of each assembly."""
@@ -44,10 +46,12 @@ def assembly_page(request: PageRequest) -> Response:
     else:
         top = None
         branches = [Branch((), view, components[view][-1].assembly_id) for view in _top_assemblies(components)]
-        tables = {name: request.listing(name) for name in ("bom", "products")}
+        tables = {name: request.listing(name) for name in ("bom", "parts", "products")}
     page = request.paginate(branches)
     _grow(list(page.entries), components)
-    return request.render("assembly", roots=page.entries, page=page, top=top, tables=tables)
+    pictured = [top] if top else [branch.view for branch in page.entries[:_MAX_PICTURES]]
+    pictured = [view for view in pictured if has_picture(request.served, view)]
+    return request.render("assembly", roots=page.entries, page=page, top=top, tables=tables, pictured=pictured)
 
 
 def _component_branch(ancestors: tuple[Resource, ...], row: ComponentRow) -> Branch:

@@ -14,7 +14,9 @@ from stepgraph.rdf.store import with_blank_nodes
 from stepgraph.web import media
 from stepgraph.web.page_request import PageRequest
 from stepgraph.web.pages.findings import FileFinding, finding_cards, findings_so_far, wait_for_reports
+from stepgraph.web.pages.shapes import shape_sections
 from stepgraph.web.paging import ListPage
+from stepgraph.web.projection import NAMED_VIEWS
 from stepgraph.web.records import Record, Referrer, find_record
 from stepgraph.web.refusal import RefusalError
 from stepgraph.web.served_store import File
@@ -70,6 +72,8 @@ def object_page(request: PageRequest) -> Response:
         classes=served.knowledge.most_specific_classes(served.store, node) or stated_classes,
         attributes=attribute_pages,
         is_mapped=is_mapped,
+        shapes=shape_sections(request, node),
+        view_names=list(NAMED_VIEWS),
         is_model=request.is_draughting_model(node),
         incoming=request.paginate(incoming, "incoming"),
         record=_record_section(request, record) if record else None,
