@@ -25,7 +25,7 @@ CORPUS = SHARED / "corpus"
 
 VALID = [
     *sorted(TESTS.glob("conformance/*/valid.stp")),
-    *(EXAMPLES / name for name in ("pump.stp", "gearbox", "hinge.stp")),
+    *(EXAMPLES / name for name in ("pump.stp", "gearbox", "hinge.stp", "link.stp")),
 ]
 ARCHIVE = [EXAMPLES / name for name in ("gearbox", "kites", "projects.jsonld", "pump-faulty.stp", "pump.stp")]
 """Six inputs: two that are linked, one that no schema fits, RDF, a faulty file and a sound one."""

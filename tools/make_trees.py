@@ -1,6 +1,6 @@
-"""Parse the bundled queries, and write their trees to where the package looks for them: `make trees`."""
+"""Save the trees of the bundled queries, and the plan of the mapping, in the package: `make trees`."""
 
-from stepgraph.arm import links, mapping, questions, reverse
+from stepgraph.arm import links, mapping, questions, reverse, saved_plan
 from stepgraph.rdf import vocabulary
 from stepgraph.sparql import saved_trees, shape_queries
 
@@ -18,5 +18,11 @@ def bundled_queries() -> list[str]:
     return [path.read_text("utf-8") for path in paths] + [query.text for query in in_shapes]
 
 
+def plan_text() -> str:
+    queries = mapping.bundled_constructions()
+    return saved_plan.text_of(mapping.Mapping(queries, vocabulary.bundled_ontology(), False).plan(), queries)
+
+
 if __name__ == "__main__":
     saved_trees.BUNDLED_TREES.write_text(saved_trees.bundle_text(bundled_queries()), "utf-8", newline="\n")
+    saved_plan.FILE.write_text(plan_text(), "utf-8", newline="\n")

@@ -10,7 +10,7 @@ import stepgraph
 from layouts import LAYOUTS
 from stepgraph import files
 from stepgraph.arm import functions, mapping, module_warnings, questions, reach
-from stepgraph.arm.constructions import Construction
+from stepgraph.arm.constructions import Construction, are_met
 from stepgraph.arm.mapping import Mapping
 from stepgraph.arm.modules import with_folders
 from stepgraph.mim.slices import EVERYTHING, Slice
@@ -67,7 +67,7 @@ def queries_with_more_to_add(store):
     return [
         query.file
         for query in mapping.bundled_constructions()
-        if query.can_match(store)
+        if are_met(query.requirements, store)
         and any(ox.Quad(*triple) not in store for triple in running.evaluate(store, query.text, extensions))
     ]
 

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from make_trees import bundled_queries
+from make_trees import bundled_queries, plan_text
+from stepgraph.arm import saved_plan
 from stepgraph.sparql import parsing, saved_trees
 from support import EXAMPLES
 
@@ -57,3 +58,7 @@ def test_an_export_imports_rdflib_only_for_a_query_that_is_new(tmp_path, monkeyp
 
     assert not imports_rdflib()
     assert [imports_rdflib("--module", EXAMPLES / "certificates") for _ in range(2)] == [True, False]
+
+
+def test_the_saved_plan_is_current():
+    assert saved_plan.FILE.read_text("utf-8") == plan_text()

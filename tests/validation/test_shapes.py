@@ -81,6 +81,8 @@ def test_each_shape_has_a_failing_case(broken_attributes):
     in_cases = {rule for case in CASES.values() for rule in case.get("findings", {})}
     in_cases |= {"Placement.position", "Placement.counted"}  # arm/test_positions.py
     in_cases |= {"Assigned_property.measured", "Assigned_property.unmeasured"}  # kernel/test_measuring.py
+    in_cases |= {"Plus_minus_bounds.WR1", "Tolerance_range.WR1", "object.unread_qualifier"}  # arm/test_annotations.py
+    in_cases |= {"Geometric_tolerance.geometry", "Draughting_model_item_association.item_in_model"}
     listed = (case.get(key, []) for case in COMMAND_CASES.values() for key in SEVERITY_KEYS)
     in_cases |= {rule for rules in listed for rule in rules}
     assert RULES - in_files - in_cases - {rule for rule, _ in broken_attributes[0]} == set()

@@ -77,7 +77,7 @@ def test_every_page_on_the_examples(page, examples):
         "/assembly": "× 4",
         "/documents": "TIFF",
         "/projects": "decomposition",
-        "/annotations": "cylindricity",
+        "/annotations": "⌭",
         "/translations": "missing",
         "/findings": "#301=LANGUAGE('deu',$);",
     }
@@ -171,3 +171,21 @@ def test_an_index_that_names_no_point_is_a_fault(strip):
     figures = Figures(source.instances, model_number=5, attached_iris=())
     assert figures.left_out == {"tessellated_curve_set (its data is faulty)": 1}
     assert figures.by_annotation[None].lines == [[(0, 0, 0), (1, 1, 0)]]
+
+
+def test_frames_fit_the_page_and_a_chosen_annotation_lights_its_faces(page):
+    with served(EXAMPLES / "link.stp") as server:
+        page.set_viewport_size({"width": 1100, "height": 800})
+        page.goto(f"{server}/annotations")
+        expect(page.locator(".tolerance-frame").first.locator("span")).to_have_text(["⌖", "⌀0.2 Ⓜ Ⓟ 6", "A", "B"])
+        assert page.evaluate(
+            "[...document.querySelectorAll('.scroll')].every(box => box.scrollWidth <= box.clientWidth)"
+        )
+        page.locator(".tiles a").click()
+        expect(page.locator(".saved-views [aria-current]")).to_have_text("from above")
+        expect(page.locator(".faces:visible")).to_have_count(0)
+        page.get_by_role("navigation", name="Annotation", exact=True).get_by_text("position of the hole").click()
+        expect(page.locator(".faces:visible")).to_have_count(1)
+        hole, part = (page.locator(name).bounding_box() for name in (".faces:visible", ".drawing .shape"))
+        assert hole["width"] / part["width"] == pytest.approx(8 / 80, rel=0.2)
+        page.wait_for_load_state("networkidle")

@@ -59,12 +59,8 @@ class Construction:
         outline = outline_of(self.text)
         return _footprint_of_terms(filter(None, map(outline.iri_of, outline.template)))
 
-    def can_match(self, store: ox.Store) -> bool:
-        """False if the store lacks a property or a class that the query needs. It is quicker than running the query."""
-        return all(_is_met(requirement, store) for requirement in self._requirements)
-
     @cached_property
-    def _requirements(self) -> list[Requirement]:
+    def requirements(self) -> list[Requirement]:
         return footprint.requirements_of(self.tree.solutions) if self.tree else []
 
 
@@ -92,6 +88,11 @@ def _restates_own_class(made: tree.Triple, patterns: Iterable[Occurrence]) -> bo
         return False
     binding = {pattern.triple for pattern in patterns if made.object in (pattern.triple.subject, pattern.triple.object)}
     return binding == {tree.Triple(made.subject, tree.Iri(SG.entity), made.object)}
+
+
+def are_met(requirements: Iterable[Requirement], store: ox.Store) -> bool:
+    """False if the store lacks a property or a class that a query needs. It is quicker than running the query."""
+    return all(_is_met(requirement, store) for requirement in requirements)
 
 
 def _is_met(requirement: Requirement, store: ox.Store) -> bool:

@@ -3,18 +3,19 @@
 import math
 import posixpath
 from collections.abc import Callable, Mapping
+from decimal import ROUND_HALF_EVEN, Decimal
 from functools import lru_cache
 
 import pyoxigraph as ox
 
-from stepgraph.arm import frames, rankings
+from stepgraph.arm import frames, lookups, rankings
 from stepgraph.arm.sums import Sums
 from stepgraph.mim.iris import file_iri, object_for_item, split_instance_iri
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, WORK, XSD, local_name
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
-from stepgraph.rdf.terms import IRI, Node
+from stepgraph.rdf.terms import IRI
 from stepgraph.sparql.dataset import Dataset
 from stepgraph.sparql.running import Extensions, Function
 
@@ -23,6 +24,8 @@ QUESTION_FUNCTIONS = (*PARAMETER_FUNCTIONS, SG.translated)
 
 _NUMBER_TYPES = {ox.NamedNode(datatype) for datatype in (XSD.double, XSD.float, XSD.decimal, XSD.integer)}
 _LABEL = ox.NamedNode(RDFS.label)
+_SHOWN_DIGITS = 7
+_MOST_PLACES = 12
 
 
 def _numeric(calculate: Callable[..., float]) -> Function:
@@ -61,6 +64,24 @@ def _hex_colour(*components: Term) -> ox.Literal | None:
     except ValueError:
         return None
     return ox.Literal(f"#{red:02x}{green:02x}{blue:02x}")
+
+
+def _decimal_text(number: Term, places: Term) -> ox.Literal | None:
+    """A number without an exponent: with so many decimal places, or if that is negative with as many as it needs.
+
+    A half goes to the even digit, as on drawings (IEEE/ASTM SI 10).
+
+    >>> [_decimal_text(ox.Literal(0.00500000000002), ox.Literal(places)).value for places in (4, -1)]
+    ['0.0050', '0.005']
+    """
+    if not isinstance(number, ox.Literal) or not isinstance(places, ox.Literal):
+        return None
+    try:
+        value, count = Decimal(f"{float(number.value) + 0:.{_SHOWN_DIGITS}g}"), min(int(places.value), _MOST_PLACES)
+        shown = value.normalize() if count < 0 else value.quantize(Decimal(10) ** -count, ROUND_HALF_EVEN)
+    except (ValueError, ArithmeticError):
+        return None
+    return ox.Literal(f"{shown:f}")
 
 
 def _file_of(instance: Term) -> ox.NamedNode | None:
@@ -104,7 +125,8 @@ GENERAL = Extensions(
         WORK.file_of: _file_of,
         WORK.number_of: _number_of,
         WORK.object_for_item: _object_for_item,
-        WORK.attribute_text: lambda *_: None,
+        WORK.decimal_text: _decimal_text,
+        **lookups.functions_on(None),
         **frames.FUNCTIONS,
     },
     aggregates={WORK.product: _ProductAccumulator},
@@ -112,22 +134,11 @@ GENERAL = Extensions(
 """What any query may call."""
 
 
-def for_mapping(instance_of: Callable[[str], Node | None]) -> Extensions:
-    """The general functions, with `work:attribute_text(instance, name)` answered from the instances of an input.
-
-    It reads an attribute whose name is only known from the data. A pattern for that would need the whole file loaded.
-    """
-
-    def attribute_text(instance: Term, name: Term) -> ox.Literal | None:
-        node = instance_of(instance.value) if isinstance(instance, ox.NamedNode) else None
-        if node is None or not isinstance(name, ox.Literal):
-            return None
-        named = (values for attribute, values in node.properties.items() if attribute.endswith(f".{name.value}"))
-        return next((ox.Literal(values[0]) for values in named if type(values[0]) is str), None)
-
+def for_mapping(records: lookups.Records) -> Extensions:
+    """The general functions, rankings, and the lookups in the records of an input."""
     ranks = rankings.extensions()
     return Extensions(
-        {**GENERAL.functions, **ranks.functions, WORK.attribute_text: attribute_text},
+        {**GENERAL.functions, **ranks.functions, **lookups.functions_on(records)},
         {**GENERAL.aggregates, **ranks.aggregates},
     )
 

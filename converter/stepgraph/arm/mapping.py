@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import constructions, functions, reach
+from stepgraph.arm import constructions, functions, reach, saved_plan
 from stepgraph.arm.constructions import Construction
 from stepgraph.arm.schedule import Schedule, run_in_turn
 from stepgraph.mim.slices import EVERYTHING, Reach
@@ -32,14 +32,21 @@ def bundled_constructions() -> tuple[Construction, ...]:
 class Mapping:
     """Each of `map`, `lift` and `complete` adds triples to a store, and gives those that belong in an export."""
 
-    def __init__(self, queries: Sequence[Construction], ontology: Ontology) -> None:
+    def __init__(self, queries: Sequence[Construction], ontology: Ontology, may_use_saved_plan: bool = True) -> None:
         self.queries = tuple(queries)
         self._ontology = ontology
         self._users_queries = [query for query in queries if not query.is_bundled]
+        is_bundled = not self._users_queries and ontology is vocabulary.bundled_ontology()
+        self._saved = saved_plan.plan_for(self.queries) if is_bundled and may_use_saved_plan else None
+
+    def plan(self) -> saved_plan.Plan:
+        return saved_plan.Plan(self.reach, self._full_schedule.turns)
 
     @cached_property
     def reach(self) -> Reach:
         """The part of a file that the queries and the bundled shapes can reach."""
+        if self._saved:
+            return self._saved.reach
         if any(query.writes.properties.overlaps(reach.SCHEMA_TERMS) for query in self._users_queries):
             return EVERYTHING  # the analysis takes an attribute's values to be those in the file
         of_shapes = reach.of_shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
@@ -73,11 +80,13 @@ class Mapping:
 
     @cached_property
     def _full_schedule(self) -> Schedule:
-        return Schedule(self.queries, self._ontology)
+        if self._saved:
+            return Schedule(self._saved.turns, self._ontology)
+        return Schedule.of(self.queries, self._ontology)
 
     @cached_property
     def _schedule_without_mim(self) -> Schedule:
-        return Schedule([query for query in self.queries if not _names_mim_term(query)], self._ontology)
+        return Schedule.of([query for query in self.queries if not _names_mim_term(query)], self._ontology)
 
     def _exported(self, triples: Lines) -> Lines:
         """Triples in `work:`, and attributes of instances, are only for other queries."""

@@ -5,19 +5,20 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import filterfalse
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
 from stepgraph.arm import functions
 from stepgraph.arm.blank_nodes import with_stable_blank_nodes
-from stepgraph.arm.constructions import Construction
+from stepgraph.arm.constructions import Construction, are_met
 from stepgraph.errors import QueryError
 from stepgraph.rdf import lines
 from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import ARM
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.sparql import running
-from stepgraph.sparql.footprint import Footprint, IriSet, Use
+from stepgraph.sparql.footprint import Footprint, IriSet, Requirement, Use
 
 MAX_RUNS = 1000
 """How often a user's query may run on one input. One that makes ever new values would never end."""
@@ -26,47 +27,75 @@ _Dependency = Callable[[Construction, Construction], bool]
 """Whether the first construction should run after the second."""
 
 
+class Turn(NamedTuple):
+    """What a run must know of a construction."""
+
+    construction: Construction
+    requirements: list[Requirement]
+    may_state_subtype: bool
+    reruns: list[int]
+    """The places, in its stage, of the constructions that run again once it has made something new."""
+
+
 class Schedule:
     """Constructions in stages. Those that depend on one another share a stage."""
 
-    def __init__(self, constructions: Sequence[Construction], ontology: Ontology) -> None:
+    def __init__(self, turns: list[list[Turn]], ontology: Ontology) -> None:
+        self.turns = turns
         self._ontology = ontology
-        self._writes = {construction: self._with_supertypes(construction.writes) for construction in constructions}
-        self.stages = [self._ordered_within(stage) for stage in _stages(constructions, self._reads_from)]
-        self._to_rerun = {
-            writer: {reader for reader in stage if self._must_rerun(reader, writer)}
-            for stage in self.stages
-            for writer in stage
-        }
+
+    @classmethod
+    def of(cls, constructions: Sequence[Construction], ontology: Ontology) -> "Schedule":
+        return cls(_Ordering(constructions, ontology).turns(), ontology)
+
+    @property
+    def stages(self) -> list[list[Construction]]:
+        return [[turn.construction for turn in stage] for stage in self.turns]
 
     def run(self, store: ox.Store, extensions: running.Extensions = functions.GENERAL) -> Lines:
         """Add what the constructions make to the store, and give it."""
         added: dict[str, None] = {}
         runs: Counter[Construction] = Counter()
-        for stage in self.stages:
-            pending = set(stage)
+        for stage in self.turns:
+            pending = set(range(len(stage)))
             while pending:
-                construction = next(filter(pending.__contains__, stage))
-                pending.remove(construction)
-                runs[construction] += 1
-                if runs[construction] > MAX_RUNS and not construction.is_bundled:
+                turn = stage[place := min(pending)]
+                pending.remove(place)
+                runs[turn.construction] += 1
+                if runs[turn.construction] > MAX_RUNS and not turn.construction.is_bundled:
                     message = f"the query still makes new triples after {MAX_RUNS:,} runs on its own results"
-                    raise QueryError(message, file=construction.file)
-                if new := list(filterfalse(added.__contains__, self._construct(construction, store, extensions))):
+                    raise QueryError(message, file=turn.construction.file)
+                if new := list(filterfalse(added.__contains__, self._construct(turn, store, extensions))):
                     lines.add_to(store, new)
                     added |= dict.fromkeys(new)
-                    pending |= self._to_rerun[construction]
+                    pending.update(turn.reruns)
         return list(added)
 
-    def _construct(self, construction: Construction, store: ox.Store, extensions: running.Extensions) -> Lines:
-        if not construction.can_match(store):
+    def _construct(self, turn: Turn, store: ox.Store, extensions: running.Extensions) -> Lines:
+        if not are_met(turn.requirements, store):
             return []
-        triples = running.construct(store, construction.text, extensions)
-        if not construction.is_bundled:
-            triples = with_stable_blank_nodes(triples, construction.text, store)
-        writes = construction.writes
-        may_state_subtype = writes.is_open or any(map(self._ontology.supertypes_of, writes.classes.iris))
-        return self._ontology.with_supertypes(triples) if may_state_subtype else triples
+        triples = running.construct(store, turn.construction.text, extensions)
+        if not turn.construction.is_bundled:
+            triples = with_stable_blank_nodes(triples, turn.construction.text, store)
+        return self._ontology.with_supertypes(triples) if turn.may_state_subtype else triples
+
+
+class _Ordering:
+    """Works out a schedule from what each construction reads and writes."""
+
+    def __init__(self, constructions: Sequence[Construction], ontology: Ontology) -> None:
+        self._constructions = constructions
+        self._ontology = ontology
+        self._writes = {construction: self._with_supertypes(construction.writes) for construction in constructions}
+
+    def turns(self) -> list[list[Turn]]:
+        stages = map(self._ordered_within, _stages(self._constructions, self._reads_from))
+        return [[self._turn(writer, stage) for writer in stage] for stage in stages]
+
+    def _turn(self, writer: Construction, stage: list[Construction]) -> Turn:
+        may_state_subtype = writer.writes.is_open or any(map(self._ontology.supertypes_of, writer.writes.classes.iris))
+        reruns = [place for place, reader in enumerate(stage) if self._must_rerun(reader, writer)]
+        return Turn(writer, writer.requirements, may_state_subtype, reruns)
 
     def _with_supertypes(self, writes: Footprint) -> Footprint:
         above = (supertype for name in writes.classes.iris for supertype in self._ontology.supertypes_of(name))
@@ -106,7 +135,7 @@ def run_in_turn(
     extensions: running.Extensions = functions.GENERAL,
 ) -> Lines:
     """Run constructions in the order given, each until it makes nothing new."""
-    schedules = (Schedule([construction], ontology) for construction in constructions)
+    schedules = (Schedule.of([construction], ontology) for construction in constructions)
     return list(dict.fromkeys(line for schedule in schedules for line in schedule.run(store, extensions)))
 
 

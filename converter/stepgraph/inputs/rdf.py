@@ -60,7 +60,7 @@ class RdfSource(Source):
         if self._mim.has_attributes:
             store.extend(records)
             load(store, self._mim.hints(mapping.reach | further_reach))
-            yield MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim.instance)), store)
+            yield MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim)), store)
         else:
             yield MappedBatch(stated_arm + mapping.complete(store), store)
 

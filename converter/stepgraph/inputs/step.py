@@ -18,7 +18,8 @@ from stepgraph.inputs.source import MappedBatch, Nodes, Place, Source
 from stepgraph.mim import header
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.iris import instance_number, origin_number
+from stepgraph.mim.iris import origin_number
+from stepgraph.mim.lookup import InstanceLookup
 from stepgraph.mim.rendering import Renderer, unchanged
 from stepgraph.mim.schema import choose_schema
 from stepgraph.mim.slices import EVERYTHING, Reach, Slice
@@ -118,7 +119,7 @@ class StepSource(Source):
 
     def _batches_of_slice(self, further_reach: Reach) -> Iterator[MappedBatch]:
         mapping, is_arm = self.modules.mapping, self.instances.schema.is_arm
-        extensions = functions.for_mapping(self._instance)
+        extensions = functions.for_mapping(InstanceLookup(self.instances))
 
         def map_batch(turtle: str) -> MappedBatch:
             store = ox.Store()
@@ -134,12 +135,6 @@ class StepSource(Source):
             return map(map_batch, file_slice.batches(size))
         mapping.prepare()
         return _map_ahead(map_batch, file_slice.batches(size))
-
-    def _instance(self, iri: str) -> Node | None:
-        """An instance of the slice, whose findings are therefore known."""
-        number = instance_number(self.base, iri)
-        row = None if number is None else self._file.index.table.row(number)
-        return None if row is None else self.instances.node(row)
 
     def _file_nodes(self) -> list[Node]:
         return [in_fixed_order(header.summary(self.instances, self.sha256))]

@@ -1,7 +1,8 @@
 """MIM triples that come as RDF, and what their schema adds: an export has neither supertypes nor hints."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 
 import pyoxigraph as ox
 
@@ -9,10 +10,11 @@ from stepgraph.express import catalog
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.mim.hints import SchemaHints
 from stepgraph.mim.layout import Layout, layout_of
+from stepgraph.mim.lookup import is_bulk
 from stepgraph.mim.schema import Schema
 from stepgraph.mim.slices import Reach
 from stepgraph.part21.index import Signature
-from stepgraph.rdf.grouping import value_of
+from stepgraph.rdf.grouping import natural, value_of
 from stepgraph.rdf.namespaces import MIM, RDF, SG, local_name
 from stepgraph.rdf.terms import IRI, Node
 
@@ -38,15 +40,30 @@ class MimGraph:
 
     def supertypes(self) -> Iterator[Node]:
         """Each instance with all its classes."""
-        for iri, layout in self._layouts_by_instance().items():
+        for iri, layout in self._layouts_by_instance.items():
             yield Node(IRI(iri)).add(RDF.type, *layout.classes)
 
     def instance(self, iri: str) -> Node | None:
         return self._nodes.get(iri)
 
+    def layout(self, iri: str) -> Layout | None:
+        return self._layouts_by_instance.get(iri)
+
+    def referrers(self, iri: str) -> list[str]:
+        return self._referrers_by_target.get(iri, [])
+
+    @cached_property
+    def _referrers_by_target(self) -> dict[str, list[str]]:
+        referrers: defaultdict[str, list[str]] = defaultdict(list)
+        for iri in sorted(self._layouts_by_instance, key=natural):
+            if not is_bulk(self._layouts_by_instance[iri]):
+                for target in {target for _, target in _links_of(self._nodes[iri])}:
+                    referrers[target].append(iri)
+        return referrers
+
     def hints(self, reach: Reach) -> Iterator[Node]:
         """The hints about each instance, and then those about their classes."""
-        layouts = self._layouts_by_instance()
+        layouts = self._layouts_by_instance
         schema_hints = SchemaHints(reach, is_schema_guessed=self.dictionary is None)
         for iri, layout in layouts.items():
             node = self._nodes[iri]
@@ -57,6 +74,7 @@ class MimGraph:
                     yield from schema_hints.of_rejection(IRI(iri), attribute, target, entities)
         yield from schema_hints.of_classes()
 
+    @cached_property
     def _layouts_by_instance(self) -> dict[str, Layout]:
         """The layout of each node that has a class, by its IRI."""
         dictionary = self.dictionary or catalog.bundled(catalog.BUNDLED[0])

@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 from stepgraph.mim.instances import Instances
@@ -72,12 +73,27 @@ class Figures:
         self._attached_iris = attached_iris
         self._related_shapes = _related_shapes(instances)
         self._visited: set[tuple[str, tuple[Transform, ...], str | None]] = set()
+        self._instances = instances
         self._point_count = 0
         model = InstanceView(instances, model_number)
         self._angle_unit = angle_unit_of(model)
         self._add_members(model, ["items"], _Context())
-        self.annotation_planes = list(_annotation_planes(instances, {iri for iri, _, _ in self._visited}))
+        self._transforms_by_item = defaultdict[str, list[tuple[Transform, ...]]](list)
+        for iri, transforms, _ in self._visited:
+            self._transforms_by_item[iri].append(transforms)
+        self.annotation_planes = list(_annotation_planes(instances, set(self._transforms_by_item)))
         """The planes that the model's annotations lie in. They may be the items of another model."""
+
+    def outline_of(self, numbers: Iterable[int]) -> Figure:
+        """The edges of some faces or other items of the shape, wherever the model shows them."""
+        tracer = copy(self)
+        tracer.by_annotation, tracer.left_out, tracer._visited, tracer._point_count = {}, Counter(), set(), 0
+        for number in numbers:
+            with suppress(*DATA_FAULTS):
+                item = InstanceView(self._instances, number)
+                for transforms in self._transforms_by_item.get(item.iri, [()]):
+                    tracer._add(item, _Context(transforms=transforms))
+        return tracer.by_annotation.get(None, Figure())
 
     def _add_members(self, holder: InstanceView, attributes: list[str], context: _Context) -> None:
         try:

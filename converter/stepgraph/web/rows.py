@@ -100,10 +100,20 @@ class TextRow(NamedTuple):
 
 
 class AttachmentRow(NamedTuple):
-    """What an annotation is about (attachments.rq)."""
+    """What an annotation is about (attachments.rq and annotated-geometry.rq)."""
 
     annotation: Resource
     target: Value
+
+
+class SavedViewRow(NamedTuple):
+    """A saved view (the stored query views)."""
+
+    model_name: Value | None
+    name: Value | None
+    projection: Value | None
+    annotation_count: Value
+    model: Resource
 
 
 class SearchRow(NamedTuple):

@@ -5,12 +5,26 @@ from collections import defaultdict
 from starlette.responses import Response
 
 from stepgraph.rdf.oxigraph import Resource, Value
+from stepgraph.sparql.answers import Table
 from stepgraph.web.page_request import PageRequest
-from stepgraph.web.paging import ListPage
-from stepgraph.web.rows import ModelRow, TextRow, rows_as
+from stepgraph.web.rows import TextRow, rows_as
 
 _Texts = dict[str | None, Value | None]
 """The texts of one attribute by their language's code. The original is under None."""
+
+_ANNOTATION_QUERIES = {
+    "Saved views": "views",
+    "Dimensions": "dimensions",
+    "Geometric tolerances": "tolerances",
+    "Datums": "datums",
+    "What annotations are attached to": "annotations",
+}
+_SHOWN_COLUMNS = {
+    "dimensions": ["part", "text", "unit", "faces", "annotation", "dimension"],
+    "tolerances": ["part", "text", "unit", "composite", "faces", "tolerance"],
+    "annotations": ["annotation", "text", "target_kind", "faces", "target"],
+}
+"""What fits on a page. The text says what the other columns do."""
 
 
 def documents_page(request: PageRequest) -> Response:
@@ -19,17 +33,17 @@ def documents_page(request: PageRequest) -> Response:
         "Properties": "document-properties",
         "External files": "external-files",
     }
-    return _render_tables(request, "Documents", query_by_heading)
+    listings = [(heading, name, request.listing(name)) for heading, name in query_by_heading.items()]
+    return request.render("tables", title="Documents", listings=listings, models=None)
 
 
 def annotations_page(request: PageRequest) -> Response:
-    query_by_heading = {
-        "Dimensions": "dimensions",
-        "Geometric tolerances": "tolerances",
-        "What annotations are attached to": "annotations",
-    }
+    listings = [
+        (heading, name, request.listing_of(name, _narrowed(request.ask(name), name)))
+        for heading, name in _ANNOTATION_QUERIES.items()
+    ]
     models = request.paginate(request.draughting_models(), "models")
-    return _render_tables(request, "Annotations", query_by_heading, models)
+    return request.render("tables", title="Annotations", listings=listings, models=models)
 
 
 def translations_page(request: PageRequest) -> Response:
@@ -42,8 +56,8 @@ def translations_page(request: PageRequest) -> Response:
     return request.render("translations", page=request.paginate(list(rows.items())), languages=languages, gaps=gaps)
 
 
-def _render_tables(
-    request: PageRequest, title: str, query_by_heading: dict[str, str], models: ListPage[ModelRow] | None = None
-) -> Response:
-    listings = [(heading, name, request.listing(name)) for heading, name in query_by_heading.items()]
-    return request.render("tables", title=title, listings=listings, models=models)
+def _narrowed(table: Table, query: str) -> Table:
+    names = _SHOWN_COLUMNS.get(query, table.columns)
+    positions = [table.columns.index(name) for name in names]
+    headings = ["frame" if (query, name) == ("tolerances", "text") else name for name in names]
+    return Table(headings, [tuple(row[position] for position in positions) for row in table.rows])

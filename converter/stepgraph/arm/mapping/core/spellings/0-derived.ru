@@ -8,4 +8,10 @@ WHERE {
   }
   ?object ?derived ?value .
   FILTER NOT EXISTS { ?object a work:New }
+} ;
+DELETE { ?object sg:text ?text }
+WHERE {
+  work:input a work:Alone .
+  { ?object a arm:Geometric_tolerance } UNION { ?object a arm:Geometric_dimension }
+  ?object sg:text ?text .
 }
