@@ -17,6 +17,7 @@ demo: $(VENV)/.with-base
 	$(BIN)/stepgraph query project-schedule examples/pump.stp
 
 test: $(VENV)/.with-test
+	$(BIN)/python -m compileall -q converter  # many tests start the command
 	$(BIN)/pytest --numprocesses auto -m "not thorough"
 
 test-thorough: $(VENV)/.with-test

@@ -60,6 +60,16 @@ def translations(count: int) -> Iterator[str]:
         yield f"#{n + 3}=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#5,'attribute_value',#7,(#{n + 2}));"
 
 
+def products(count: int) -> Iterator[str]:
+    for n in _first_numbers(count):
+        yield f"#{n}=PRODUCT('P{n}','Part {n}',$,(#2));"
+
+
+def write_translation_table(count: int, target: Path) -> None:
+    """A German name for each of `products`."""
+    target.write_text("id,language,translation\n" + "".join(f"P{n},de,Teil {n}\n" for n in _first_numbers(count)))
+
+
 def document_properties(count: int) -> Iterator[str]:
     """Digital files, each with its format."""
     yield "#4=DOCUMENT_TYPE('');#5=REPRESENTATION_CONTEXT('','document parameters');"

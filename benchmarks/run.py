@@ -72,6 +72,16 @@ class Benchmark:
                 large = cost_of(stepgraph(command, large_file)).seconds
                 print_row(content, command, f"{small:.1f}", f"{large:.1f}", f"{large / small:.1f}")
 
+    def tables(self) -> None:
+        """Rows of translations into a file that has as many products."""
+        commands = {}
+        for count in (2000, 20_000):
+            file, table = self.folder / f"products{count}.stp", self.folder / f"names{count}.csv"
+            inputs.write_generated(inputs.products, count, file)
+            inputs.write_translation_table(count, table)
+            commands[f"{count:,} rows"] = stepgraph("export", file, table, "--format", "step")
+        _print_costs("Translations from CSV into a file with as many products", commands)
+
     def others(self) -> None:
         """A very long list, a real file, inference, and a store."""
         nist, numbers, store = self.nist, self.folder / "list.stp", self.folder / "store"
@@ -143,7 +153,7 @@ def _megabytes(paths: Iterable[Path]) -> float:
     return sum(path.stat().st_size for path in paths) / 1e6
 
 
-PARTS = ("peers", "size", "content", "others", "rules", "web")
+PARTS = ("peers", "size", "content", "tables", "others", "rules", "web")
 
 
 def main(shared: str, *parts: str) -> None:

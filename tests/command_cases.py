@@ -1,6 +1,11 @@
 """Reads the cases in commands/*.toml, which commands/README.md describes, and writes their files."""
 
+import csv
 import tomllib
+from contextlib import suppress
+from datetime import date
+
+import openpyxl
 
 from case_files import check_keys
 from support import AP242, TESTS, step_text
@@ -33,7 +38,7 @@ _OPTIONAL_KEYS = ("schema", "before", "status", "rows", "some_rows", *SEVERITY_K
 def read_cases(path):
     tables = tomllib.loads(path.read_text("utf-8"))
     for name, case in tables.items():
-        check_keys(f"{path.name}: {name}", case, ["files", "run"], _OPTIONAL_KEYS)
+        check_keys(f"{path.name}: {name}", case, ["files", "run"], [*_OPTIONAL_KEYS, "encodings"])
     return {f"{path.stem}: {name}": case for name, case in tables.items()}
 
 
@@ -45,7 +50,25 @@ def write_files(case, folder):
         elif name.endswith(".ttl"):
             text = TURTLE_PREFIXES + text
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, "utf-8")
+        if name.endswith(".xlsx"):
+            write_workbook(folder / name, [list(map(typed, row)) for row in csv.reader(text.splitlines())])
+        else:
+            (folder / name).write_bytes(text.encode(case.get("encodings", {}).get(name, "utf-8")))
+
+
+def typed(text):
+    """What a spreadsheet makes of a text that is typed into it."""
+    for kind in (date.fromisoformat, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
+
+
+def write_workbook(path, rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(path)
 
 
 COMMAND_CASES = {

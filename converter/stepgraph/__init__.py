@@ -3,7 +3,7 @@
 `Store` keeps the graphs of many files for later queries.
 """
 
-from stepgraph.errors import FileError, FormatError, QueryError, StepgraphError, UsageError, WritingError
+from stepgraph.errors import FileError, FormatError, QueryError, StepgraphError, TableError, UsageError, WritingError
 from stepgraph.findings import Finding, Severity
 from stepgraph.model import Model, read
 from stepgraph.store import Store
@@ -22,6 +22,7 @@ __all__ = [
     "Severity",
     "StepgraphError",
     "Store",
+    "TableError",
     "Unchecked",
     "UsageError",
     "WritingError",

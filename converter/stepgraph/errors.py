@@ -41,6 +41,14 @@ class FormatError(StepgraphError):
     """The content of a file is not STEP, EXPRESS or RDF that can be read."""
 
 
+class TableError(FormatError):
+    """A spreadsheet cannot be read. `faults` has a message for each row that is in the way."""
+
+    def __init__(self, message: str, faults: Sequence[str] = (), file: str | None = None) -> None:
+        super().__init__(message, file=file)
+        self.faults = list(faults)
+
+
 class QueryError(StepgraphError):
     """A SPARQL query is malformed, unknown or refused."""
 

@@ -18,6 +18,9 @@ from stepgraph.errors import FileError, FormatError
 STANDARD_INPUT = "-"
 STEP_SUFFIXES = (".stp", ".step", ".p21", ".stpz")
 QUERY_SUFFIXES = (".rq", ".sparql")
+WORKBOOK_SUFFIX = ".xlsx"
+OTHER_WORKBOOK_SUFFIXES = (".xls", ".xlsb", ".xlsm", ".ods")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz", WORKBOOK_SUFFIX, *OTHER_WORKBOOK_SUFFIXES)
 
 _MIB = 1 << 20
 MAX_UNPACKED_BYTES = 4096 * _MIB
@@ -54,6 +57,10 @@ def is_regular_file(name: str) -> bool:
     return name != STANDARD_INPUT and os.path.isfile(name)  # noqa: PTH113 (Path raises for a name that is too long)
 
 
+def is_table(name: str) -> bool:
+    return name.lower().endswith(_TABLE_SUFFIXES)
+
+
 def decode_text(data: bytes) -> str:
     """Text in UTF-8, or in UTF-16 with a byte order mark, as editors on Windows save it."""
     return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
@@ -63,7 +70,7 @@ def unpack(data: bytes, name: str) -> bytes:
     """The content of a gzip or zip archive. Any other data is returned as it is."""
     if data.startswith(_GZIP_START):
         return _unpack_gzip(data, name)
-    if data.startswith(_ZIP_STARTS):
+    if data.startswith(_ZIP_STARTS) and not is_table(name):
         return _unpack_zip(data, name)
     return data
 

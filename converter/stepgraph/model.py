@@ -14,7 +14,7 @@ from stepgraph import files
 from stepgraph.arm.links import Links
 from stepgraph.errors import StepgraphError, UsageError
 from stepgraph.findings import Finding, in_order
-from stepgraph.inputs import Level, ReadOptions, Source, open_source, prepare
+from stepgraph.inputs import Level, ReadOptions, Source, prepare
 from stepgraph.pipeline import tasks
 from stepgraph.pipeline.configuration import Configuration, read_configuration
 from stepgraph.pipeline.run import Listener, Pipeline
@@ -43,7 +43,7 @@ def read(
     scheduler: str | None = None,
     measure: bool = False,
 ) -> "Model":
-    """Read STEP or RDF files, folders of them, or `-` for standard input.
+    """Read STEP or RDF files, spreadsheets, folders of them, or `-` for standard input.
 
     `base` starts the IRI of each instance. `schema` is a bundled name or an EXPRESS file, and overrides the header.
     `encoding` overrides the guess for text that is not UTF-8. `modules` are folders of your own modules. `config` is a
@@ -56,7 +56,7 @@ def read(
     names, options = prepare([os.fspath(path) for path in inputs], base, schema, encoding, module_set, measure=measure)
     workers = Workers(jobs, scheduler)
     if workers == Workers():
-        return Model([open_source(name, options) for name in names], options, configuration)
+        return Model(Pipeline(names, options).open_all(), options, configuration)
     return Model.with_workers(names, options, workers, configuration)
 
 
@@ -114,17 +114,34 @@ class Model:
         return self._pipeline.links()
 
     def export(
-        self, output: PathName | TextIO, format: str | None = None, *, level: str = "arm", infer: bool = False
+        self,
+        output: PathName | TextIO,
+        format: str | None = None,
+        *,
+        level: str = "arm",
+        infer: bool = False,
+        replace: bool = False,
     ) -> None:
         """Write the graph to a text stream, or to a file, which appears whole or not at all.
 
         The format "step" writes the one STEP file or MIM graph among the inputs, with the facts of the others added.
+        With `replace`, those may change what the file has. The format "xlsx" has a sheet for each stored query.
         """
         path = Path(output) if isinstance(output, str | os.PathLike) else None
         chosen_level = Level.named(level, infer)
-        if formats.is_step(format, path):
+        is_step = formats.is_step(format, path)
+        if replace and not is_step:
+            raise UsageError("replace is for writing STEP")
+        if is_step or formats.is_workbook(format, path):
+            from stepgraph.stores.workbook import workbook_of
+
             opened = self._open_output(output)
-            data, self._findings_of_writing = self._pipeline.step_file(chosen_level, infer)
+            if is_step:
+                data, self._findings_of_writing = self._pipeline.step_file(chosen_level, infer, replace)
+            elif path is None and not hasattr(output, "buffer"):
+                raise UsageError("a workbook needs a file, or a stream that has a binary buffer")
+            else:
+                data, self._findings_of_writing = workbook_of(self._pipeline, chosen_level, infer)
             with opened as stream:
                 files.write_bytes(stream, data)
             return

@@ -62,6 +62,7 @@ def test_a_bad_file_stops_no_other_and_jobs_change_nothing(command, archive, run
     assert run(*command, archive, "--jobs", 2) == outcome
 
 
+@pytest.mark.thorough
 def test_a_cluster_that_loses_a_worker_changes_nothing(cluster, archive, run, tmp_path):
     from distributed import Client
 

@@ -124,6 +124,7 @@ def test_a_rule_finds_the_contradictions_that_it_does_in_full_owlrl(rule):
     assert_same_as_full_owlrl(result, data, ontology)
 
 
+@pytest.mark.thorough
 def test_the_bundled_ontology_gives_what_it_does_in_full_owlrl():
     exported = stepgraph.read(EXAMPLES / "pump.stp").graph().serialize(format="nt")
     data = list(ox.parse(exported, ox.RdfFormat.N_TRIPLES))

@@ -89,6 +89,7 @@ def test_a_query_can_pick_a_graph(run, ask, store):
     assert ask(f"SELECT ?name FROM <{graph}> {{ [] sg:file_name ?name }}") == ["gearbox.stp"]
 
 
+@pytest.mark.thorough
 def test_a_killed_load_leaves_whole_files_and_can_go_on(run, store, tmp_path):
     archive = tmp_path / "archive"
     archive.mkdir()

@@ -3,12 +3,14 @@
 import math
 import posixpath
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import ROUND_HALF_EVEN, Decimal
 from functools import lru_cache
 
 import pyoxigraph as ox
 
 from stepgraph.arm import frames, lookups, rankings
+from stepgraph.arm.languages import language_named
 from stepgraph.arm.sums import Sums
 from stepgraph.mim.iris import file_iri, object_for_item, split_instance_iri
 from stepgraph.rdf.namespaces import ARM, RDF, RDFS, SG, WORK, XSD, local_name
@@ -16,6 +18,7 @@ from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.oxigraph import Resource, Term
 from stepgraph.rdf.store import objects
 from stepgraph.rdf.terms import IRI
+from stepgraph.rdf.text import printable
 from stepgraph.sparql.dataset import Dataset
 from stepgraph.sparql.running import Extensions, Function
 
@@ -84,6 +87,21 @@ def _decimal_text(number: Term, places: Term) -> ox.Literal | None:
     return ox.Literal(f"{shown:f}")
 
 
+def _language_code(name: Term) -> ox.Literal | None:
+    language = language_named(name.value.strip()) if isinstance(name, ox.Literal) else None
+    return ox.Literal(language.code) if language else None
+
+
+def _is_same_text(first: Term, second: Term) -> ox.Literal | None:
+    """Whether two texts are the same but for what a spreadsheet changes: spaces, escapes, and the zeros of a number."""
+    if not isinstance(first, ox.Literal) or not isinstance(second, ox.Literal):
+        return None
+    texts = [printable(" ".join(term.value.split())) for term in (first, second)]
+    with suppress(ArithmeticError):
+        return ox.Literal(texts[0] == texts[1] or Decimal(texts[0]) == Decimal(texts[1]))
+    return ox.Literal(texts[0] == texts[1])
+
+
 def _file_of(instance: Term) -> ox.NamedNode | None:
     """The node of the file that an instance is in, as far as its IRI tells."""
     base_and_number = split_instance_iri(instance.value) if isinstance(instance, ox.NamedNode) else None
@@ -123,6 +141,8 @@ GENERAL = Extensions(
         WORK.joined_path: _joined_path,
         WORK.hex_colour: _hex_colour,
         WORK.file_of: _file_of,
+        WORK.is_same_text: _is_same_text,
+        WORK.language_code: _language_code,
         WORK.number_of: _number_of,
         WORK.object_for_item: _object_for_item,
         WORK.decimal_text: _decimal_text,

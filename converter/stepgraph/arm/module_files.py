@@ -16,8 +16,9 @@ SHAPES = "shapes.ttl"
 MAPPING = "mapping"
 QUERIES = "queries"
 STEPS = "queries/steps"
+TABLES = "tables"
 
-_QUERY_FOLDERS = (MAPPING, QUERIES, STEPS)
+_QUERY_FOLDERS = (MAPPING, QUERIES, STEPS, TABLES)
 
 
 class ModuleFile(NamedTuple):
@@ -51,7 +52,7 @@ def read_folder(name: str | os.PathLike[str]) -> ModuleFolder:
     if not os.path.isdir(folder):  # noqa: PTH112 (Path raises for a name that is too long)
         raise FileError("a module is a folder, and there is none of this name", file=str(folder))
     parts = [(part, folder / part) for part in (ONTOLOGY, SHAPES) if os.path.lexists(folder / part)]
-    for path in _queries_among(folder, (folder / MAPPING).rglob("*"), (folder / QUERIES).rglob("*")):
+    for path in _queries_among(folder, *((folder / part).rglob("*") for part in (MAPPING, QUERIES, TABLES))):
         part = path.parent.relative_to(folder).as_posix()
         if part not in _QUERY_FOLDERS:
             places = ", ".join(f"{place}/" for place in _QUERY_FOLDERS)

@@ -6,7 +6,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm import functions, questions
 from stepgraph.arm.constructions import Construction
-from stepgraph.arm.module_files import MAPPING, ModuleFile
+from stepgraph.arm.module_files import MAPPING, TABLES, ModuleFile
 from stepgraph.errors import FormatError, QueryError
 from stepgraph.rdf import numbered_turtle, vocabulary
 from stepgraph.rdf.namespaces import PREFIXES, SH, prefixed
@@ -25,7 +25,7 @@ _ADVANCED_FEATURES = (SH.target, SH.rule, SH.expression, SH.js, SH.entailment)
 
 def construction_of(file: ModuleFile) -> Construction:
     """A mapping query, or a step of a stored query."""
-    if file.part == MAPPING:
+    if file.part in (MAPPING, TABLES):
         text = checked_query(file.text, file.name, functions.GENERAL)
     else:
         text = questions.checked_question_text(file.text, file.name)

@@ -7,9 +7,9 @@ from functools import cached_property, lru_cache
 
 import pyoxigraph as ox
 
-from stepgraph.arm import mapping, module_files, module_parts, questions
+from stepgraph.arm import mapping, module_files, module_parts, questions, table_kinds
 from stepgraph.arm.mapping import Mapping
-from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, STEPS, ModuleFile, ModuleFolder
+from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, STEPS, TABLES, ModuleFile, ModuleFolder
 from stepgraph.arm.questions import QuestionBook
 from stepgraph.errors import QueryError
 from stepgraph.findings import Finding
@@ -27,7 +27,7 @@ class ModuleSet:
         self.users_shapes = list(map(module_parts.shapes_of, self._files(SHAPES)))
         self._users_mapping = list(map(module_parts.construction_of, self._files(MAPPING)))
         if folders:
-            _ = self.questions
+            _ = self.questions, self.tables
 
     def __reduce__(self) -> tuple[Callable[..., "ModuleSet"], tuple[object, ...]]:
         """A worker gets only the texts, and makes the set from them once."""
@@ -65,6 +65,11 @@ class ModuleSet:
         return book
 
     @cached_property
+    def tables(self) -> tuple[table_kinds.TableKind, ...]:
+        texts = ((module_parts.construction_of(file).text, file.name) for file in self._files(TABLES))
+        return (*table_kinds.bundled(), *(table_kinds.kind_of(*text_and_name) for text_and_name in texts))
+
+    @cached_property
     def prefixes(self) -> dict[str, str]:
         """The prefixes that users' ontologies add, for exports to use."""
         declared = (item for ontology in self.users_ontologies for item in ontology.prefixes.items())
@@ -74,7 +79,7 @@ class ModuleSet:
     @property
     def mapping_checksum(self) -> str:
         """The checksum of those files of users' modules that a graph depends on; empty if there are none."""
-        checksums = sorted(file.checksum for part in (ONTOLOGY, MAPPING) for file in self._files(part))
+        checksums = sorted(file.checksum for part in (ONTOLOGY, MAPPING, TABLES) for file in self._files(part))
         return hashlib.sha256(" ".join(checksums).encode()).hexdigest() if checksums else ""
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import TextIO
 
 import pyoxigraph as ox
 
+from stepgraph import files
 from stepgraph.cli import terminal
 from stepgraph.errors import UsageError
 from stepgraph.rdf import formats, vocabulary
@@ -16,30 +17,39 @@ from stepgraph.rdf.terms import Section
 from stepgraph.rdf.text import printable
 from stepgraph.sparql import results
 from stepgraph.sparql.answers import Answer, Table
+from stepgraph.sparql.workbook import as_workbook
 
 
 class AnswerFormat(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
+    XLSX = "xlsx"
 
     @classmethod
     def for_file(cls, path: Path | None) -> "AnswerFormat":
         """The format that the extension of a file tells."""
-        by_suffix = {".csv": cls.CSV, ".json": cls.JSON, ".jsonld": cls.JSON}
+        by_suffix = {".csv": cls.CSV, ".json": cls.JSON, ".jsonld": cls.JSON, ".xlsx": cls.XLSX}
         return by_suffix.get(path.suffix.lower(), cls.TABLE) if path else cls.TABLE
 
 
-def write_answer(answer: Answer, format: AnswerFormat, stream: TextIO, base: str | None) -> None:
-    """A table shortens the IRIs that start with `base`."""
-    if isinstance(answer, list):
+def write_answer(
+    answer: Answer, format: AnswerFormat, stream: TextIO, base: str | None, sheet: str, is_guarded: bool
+) -> None:
+    """A table shortens the IRIs that start with `base`. `sheet` names that of a workbook, and CSV may be guarded."""
+    if format is AnswerFormat.XLSX:
+        if not isinstance(answer, Table):
+            raise UsageError("only the answer of a SELECT can be had as a workbook")
+        terminal.refuse_bytes_on_terminal(stream)
+        files.write_bytes(stream, as_workbook({sheet: answer}))
+    elif isinstance(answer, list):
         _write_graph(answer, format, stream)
     elif format is AnswerFormat.JSON:
         stream.write(results.as_json(answer))
     elif isinstance(answer, bool):
         stream.write(f"{answer}\n".lower())
     elif format is AnswerFormat.CSV:
-        stream.write(results.as_csv(answer))
+        stream.write(results.as_csv(answer, is_guarded))
     elif answer.rows:
         _write_table(answer, stream, base)
 

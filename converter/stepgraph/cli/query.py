@@ -21,6 +21,7 @@ from stepgraph.sparql.answers import Answer, Table
 @click.option("--store", type=options.PATH, metavar="DIR", help="Ask a store that `load` has made.")
 @options.output
 @options.choice("--format", AnswerFormat, "By default the extension of -o tells it, else table.")
+@click.option("--no-formula-guard", is_flag=True, help="In CSV, put no apostrophe before what a spreadsheet would run.")
 @click.option("--param", "-p", multiple=True, metavar="NAME=VALUE", help="A parameter of the query.")
 @click.option("--lang", metavar="TAG", help="Show names in this language where they have it.")
 @click.option("--list", "is_listing", is_flag=True, help="List the stored queries.")
@@ -32,6 +33,7 @@ def query(
     store: Path | None,
     output: Path | None,
     format: AnswerFormat | None,
+    no_formula_guard: bool,
     param: tuple[str, ...],
     lang: str | None,
     is_listing: bool,
@@ -54,7 +56,7 @@ def query(
 
     def show(question: Question, answer: Answer, inputs: list[str], base: str | None) -> None:
         with terminal.output_to(output, [*inputs, query]) as stream:
-            write_answer(answer, format or AnswerFormat.for_file(output), stream, base)
+            write_answer(answer, format or AnswerFormat.for_file(output), stream, base, query, not no_formula_guard)
         if isinstance(answer, Table) and not answer.rows:
             terminal.tell(f"Nothing to show. {question.if_empty}")
 

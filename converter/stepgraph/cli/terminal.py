@@ -11,7 +11,7 @@ from typing import TextIO
 
 from stepgraph import files
 from stepgraph.cli import bar
-from stepgraph.errors import StepgraphError, WritingError
+from stepgraph.errors import StepgraphError, TableError, UsageError, WritingError
 from stepgraph.findings import Finding
 from stepgraph.rdf.text import printable
 from stepgraph.validation.formats import Line, finding_lines
@@ -59,6 +59,11 @@ def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[TextIO]
         sys.exit(CLOSED_PIPE)
 
 
+def refuse_bytes_on_terminal(stream: TextIO) -> None:
+    if stream.isatty():
+        raise UsageError("a workbook is not for a terminal; name a file with -o")
+
+
 def discard_output() -> None:
     """Send standard output nowhere. Python flushes it once more on its way out, and would complain again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -95,10 +100,11 @@ def show_findings(file: str, findings: list[Finding], shown: int = 1) -> None:
 
 def show_error(error: StepgraphError) -> None:
     lines: list[Line] = [[("error", "violation"), (": " + printable(str(error)), "")]]
-    faults = error.faults if isinstance(error, WritingError) else []
-    lines += [[("    " + printable(fault), "")] for fault in faults[:_SHOWN_FAULTS]]
-    if len(faults) > _SHOWN_FAULTS:
-        lines.append([(f"    and {len(faults) - _SHOWN_FAULTS} more", "")])
+    faults = error.faults if isinstance(error, WritingError | TableError) else []
+    shown = len(faults) if isinstance(error, TableError) else _SHOWN_FAULTS  # each row is there to be mended
+    lines += [[("    " + printable(fault), "")] for fault in faults[:shown]]
+    if len(faults) > shown:
+        lines.append([(f"    and {len(faults) - shown} more", "")])
     if error.context:
         lines.append([("    " + printable(error.context.expandtabs(1)[:_SHOWN_CONTEXT_CHARACTERS]), "record")])
     show(lines, sys.stderr)

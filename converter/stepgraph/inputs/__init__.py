@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from stepgraph import files
 from stepgraph.arm.modules import ModuleSet
@@ -14,6 +15,9 @@ from stepgraph.inputs.step import StepSource
 from stepgraph.part21 import encoding as encodings
 from stepgraph.part21 import recognition
 from stepgraph.rdf import reading
+
+if TYPE_CHECKING:
+    from stepgraph.tables.facts import Surroundings
 
 __all__ = ["Level", "ReadOptions", "Source", "open_source", "prepare", "source_of"]
 
@@ -48,14 +52,18 @@ def open_source(name: str, options: ReadOptions) -> Source:
     return source_of(files.read_bytes(name), name, options)
 
 
-def source_of(data: bytes, name: str, options: ReadOptions) -> Source:
-    """Open an input that has been read. Its content tells what kind it is."""
+def source_of(data: bytes, name: str, options: ReadOptions, surroundings: "Surroundings | None" = None) -> Source:
+    """Open an input that has been read. Its name tells whether it is a table, and its content what else it is."""
     sha256 = hashlib.sha256(data).hexdigest()
     base = options.base_for(sha256)
+    if files.is_table(name):
+        from stepgraph.inputs.table import TableSource
+
+        return TableSource(data, name, base, options, surroundings)
     narrow, _ = encodings.to_narrow(data, name, options.encoding)
     if not recognition.is_part21(narrow):
         if cause := recognition.lookalike(narrow):
             raise FormatError(cause, file=name, line=1 if narrow.strip() else None)
         if (text := reading.text_of(data, name)) is not None:
-            return RdfSource(text, name, base, sha256, options)
+            return RdfSource(reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x"), name, base, options)
     return StepSource(data, name, base, sha256, options)

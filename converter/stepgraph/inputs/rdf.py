@@ -22,9 +22,8 @@ _SIGNS_OF_A_BODY = (SG.body_kind, MIM["connected_face_set.cfs_faces"])
 
 
 class RdfSource(Source):
-    def __init__(self, text: str, name: str, base: str, sha256: str, options: ReadOptions) -> None:
+    def __init__(self, stated: list[ox.Quad], name: str, base: str, options: ReadOptions) -> None:
         super().__init__(name, base, options.modules)
-        stated = reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x")
         self.triples, of_completing = implied.complete(stated, self.modules.ontology)
         self._mim = MimGraph(self.triples, options.schema)
         self.dictionary = self._mim.dictionary if self._mim.has_attributes else None
@@ -44,12 +43,15 @@ class RdfSource(Source):
             raise UsageError("this graph has no MIM level", file=self.name)
         return super().section(level, infer, with_supertypes)
 
+    def _stated_triples(self) -> list[ox.Quad]:
+        return self.triples
+
     def _reading_findings(self) -> list[Finding]:
         return self._findings + self._findings_of_respelling
 
     def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
         mapping, ontology = self.modules.mapping, self.modules.ontology
-        stated = lines.parsed(ontology.with_supertypes(lines.of(self.triples)))
+        stated = lines.parsed(ontology.with_supertypes(lines.of(self._stated_triples())))
         records = [triple for triple in stated if _is_mim(triple)] if self._mim.has_attributes else []
         objects = [triple for triple in stated if not _is_mim(triple)] if self._mim.has_attributes else stated
         store = ox.Store()

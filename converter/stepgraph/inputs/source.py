@@ -114,6 +114,10 @@ class Source(ABC):
         """The place of the record that an object was made from."""
         return None
 
+    def placed(self, finding: Finding) -> Finding | None:
+        """The finding with what more the input knows of its place. None if it is about another input."""
+        return finding
+
     def record_text(self, finding: Finding) -> str | None:
         """The text of the record that a finding is about."""
         return None

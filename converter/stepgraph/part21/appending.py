@@ -1,7 +1,9 @@
-"""Adds records to a file, and leaves every byte of it as it is."""
+"""Adds records to a file or replaces some, and leaves every other byte of it as it is."""
 
 import re
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from itertools import accumulate
 
 from stepgraph.errors import FormatError
 from stepgraph.part21.encoding import to_narrow
@@ -47,6 +49,35 @@ def appended(data: bytes, file: ExchangeFile, records: Iterable[str], encoding: 
         tail = tail_text.encode(codec)
     head = data[: len(data) - len(tail)]
     return head + addition.encode(codec) + tail
+
+
+def with_records_replaced(
+    data: bytes, file: ExchangeFile, texts: Mapping[int, str | None], encoding: str | None
+) -> bytes:
+    """The bytes of a file with other texts for some rows. None removes a record, and its line if it was alone there."""
+    narrow = to_narrow(data, file.name, encoding).data
+    lines = narrow.splitlines(keepends=True)
+    starts = list(accumulate(map(len, lines), initial=0))
+    unbroken_starts = list(accumulate((len(line.rstrip(b"\r\n")) for line in lines), initial=0))
+
+    def offset_of(unbroken_offset: int) -> int:
+        line = bisect_right(unbroken_starts, unbroken_offset) - 1
+        return starts[line] + unbroken_offset - unbroken_starts[line]
+
+    pieces, position = [], 0
+    for row, text in sorted(texts.items()):
+        span = file.index.table.span(row)
+        start, end = offset_of(span.start), offset_of(span.end - 1) + 1
+        if text is None and narrow[start - 1] in b"\r\n" and (line_break := _LINE_BREAK.match(narrow, end)):
+            end = line_break.end()
+        pieces += [narrow[position:start], (text or "").encode()]
+        position = end
+    edited = b"".join([*pieces, narrow[position:]])
+    if data.endswith(narrow):
+        return data.removesuffix(narrow) + edited
+    old_text = narrow.decode()
+    codec = next(name for name in _WIDE_ENCODINGS if data.endswith(old_text.encode(name)))
+    return data.removesuffix(old_text.encode(codec)) + edited.decode().encode(codec)
 
 
 def _end_of_data(file: ExchangeFile) -> int:

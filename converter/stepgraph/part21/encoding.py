@@ -117,7 +117,7 @@ def detect(text: bytes) -> Encoding:
         return Encoding("utf-8")
     # Where most strings are legacy, the others are taken to be valid UTF-8 only by chance.
     mostly_utf8 = len(legacy_strings) <= len(offsets) / 2
-    code_page = _guess_code_page(legacy_strings if mostly_utf8 else list(offsets))
+    code_page = guess_code_page(legacy_strings if mostly_utf8 else list(offsets))
     return Encoding(code_page, guessed_at=offsets[legacy_strings[0]], mostly_utf8=mostly_utf8)
 
 
@@ -131,7 +131,7 @@ def _non_ascii_strings(text: bytes) -> dict[bytes, int]:
     return offsets
 
 
-def _guess_code_page(strings: list[bytes]) -> str:
+def guess_code_page(strings: list[bytes]) -> str:
     """The likeliest of the code pages in which all the strings are valid, or Latin-1 if there is none."""
     import chardet
 

@@ -4,11 +4,12 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from stepgraph import files, progress
 from stepgraph.arm.links import Links, LinkSummary, path_of, resolve
-from stepgraph.errors import FileError, StepgraphError, UsageError
+from stepgraph.errors import FileError, StepgraphError, TableError, UsageError
 from stepgraph.findings import Finding
 from stepgraph.inputs import Level, ReadOptions, Source
 from stepgraph.pipeline import tasks
@@ -19,6 +20,9 @@ from stepgraph.rdf.writer import Writer
 from stepgraph.validation import checking, users_shapes
 from stepgraph.validation.report import FileReport, Report
 from stepgraph.validation.settings import Settings
+
+if TYPE_CHECKING:
+    from stepgraph.tables.facts import Surroundings
 
 _IN_THIS_PROCESS = Workers()
 
@@ -93,6 +97,20 @@ class Pipeline:
         """Open an input in this process."""
         return self._sources.get(name) or self._input(name, 0).open(self.options)
 
+    def open_all(self) -> list[Source]:
+        """Open each input in this process. The faulty rows of all tables are told at once."""
+        sources, refused = [], []
+        for name in self.names:
+            try:
+                sources.append(self.open(name))
+            except TableError as error:
+                refused.append(error)
+        if len(refused) > 1:
+            raise TableError("the tables cannot be read", [fault for error in refused for fault in error.faults])
+        if refused:
+            raise refused[0]
+        return sources
+
     def links(self) -> Links:
         """The links among the inputs that a task has mapped."""
         if self._links is None:
@@ -129,18 +147,18 @@ class Pipeline:
                 reports.append(FileReport(outcome.name, None, [], error=outcome.error))
         return Report(reports)
 
-    def step_file(self, level: Level, infer: bool) -> tuple[bytes, list[Finding]]:
+    def step_file(self, level: Level, infer: bool, may_replace: bool = False) -> tuple[bytes, list[Finding]]:
         """The one STEP file or MIM graph among the inputs with the facts of the others, and what writing it met."""
         from stepgraph.writing import step_file
 
         if infer:
             raise UsageError("what is inferred has no place in a STEP file")
-        sources = [self.open(name) for name in self.names]
+        sources = self.open_all()
         heard = set()
         for source in sources:
             self.listener.read(source.name, source.findings)
             heard.update(source.findings)
-        data, of_writing = step_file(sources, self.options, level)
+        data, of_writing = step_file(sources, self.options, level, may_replace)
         of_reading = [finding for source in sources for finding in source.findings if finding not in heard]
         return data, of_reading + of_writing
 
@@ -173,6 +191,17 @@ class Pipeline:
             self._links = None
 
     def _input(self, name: str, position: int) -> Input:
+        input = self._bare_input(name, position)
+        is_surrounded = files.is_table(name) and name not in self._sources and len(self.names) > 1
+        return replace(input, surroundings=self._surroundings) if is_surrounded else input
+
+    @cached_property
+    def _surroundings(self) -> "Surroundings":
+        from stepgraph.pipeline.surroundings import surroundings_of
+
+        return surroundings_of([self._bare_input(name, 0) for name in self.names], self.options)
+
+    def _bare_input(self, name: str, position: int) -> Input:
         """A pipe can be read once and only here, and a cluster shares no disk with this process."""
         if name not in self._sources and name not in self._piped:
             with suppress(FileError):  # the worker meets it again, and reports it

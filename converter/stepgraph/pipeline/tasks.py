@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from stepgraph import files
 from stepgraph.arm.links import LinkSummary
@@ -18,6 +18,9 @@ from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
 from stepgraph.validation.settings import Settings
 
+if TYPE_CHECKING:
+    from stepgraph.tables.facts import Surroundings
+
 
 @dataclass(frozen=True, slots=True)
 class Input:
@@ -28,10 +31,14 @@ class Input:
     """Its place among the inputs, which keeps its blank nodes apart from theirs."""
     content: bytes | None = None
     """Its bytes, if the worker cannot read them itself."""
+    surroundings: "Surroundings | None" = None
+    """For a table that is not the only input."""
+
+    def read(self) -> bytes:
+        return files.read_bytes(self.name) if self.content is None else files.unpack(self.content, self.name)
 
     def open(self, options: ReadOptions) -> Source:
-        data = files.read_bytes(self.name) if self.content is None else files.unpack(self.content, self.name)
-        return source_of(data, self.name, options)
+        return source_of(self.read(), self.name, options, self.surroundings)
 
 
 class PackedText:

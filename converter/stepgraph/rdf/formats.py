@@ -5,6 +5,7 @@ from enum import StrEnum
 from pathlib import PurePath
 
 from stepgraph.errors import UsageError
+from stepgraph.files import WORKBOOK_SUFFIX
 from stepgraph.rdf import reading
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.jsonld import Context, JsonLdWriter
@@ -42,17 +43,25 @@ def is_step(name: str | None, path: PurePath | None) -> bool:
     return path is not None and path.suffix.lower() in STEP_SUFFIXES
 
 
+def is_workbook(name: str | None, path: PurePath | None) -> bool:
+    """Like `is_step`, for XLSX."""
+    return name == "xlsx" if name else path is not None and path.suffix.lower() == WORKBOOK_SUFFIX
+
+
 def choose(name: str | None, path: PurePath | None) -> Format:
     """The format that is named, else the one that the extension tells, else Turtle."""
     if name is not None:
         if name not in list(Format):
-            raise UsageError(f"unknown format {name!r}; the formats are {', '.join(Format)}, and for data step")
+            raise UsageError(
+                f"unknown format {name!r}; the formats are {', '.join(Format)}, and for data step and xlsx"
+            )
         return Format(name)
     if path is None or not path.suffix:
         return Format.TURTLE
     if path.suffix.lower() not in SUFFIXES:
         raise UsageError(
-            f"the extension tells no format; use {', '.join(SUFFIXES)}, for data .stp, or --format", file=str(path)
+            f"the extension tells no format; use {', '.join(SUFFIXES)}, for data .stp or .xlsx, or --format",
+            file=str(path),
         )
     return SUFFIXES[path.suffix.lower()]
 

@@ -14,12 +14,12 @@ from stepgraph.rdf.namespaces import XSD
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.rdf.store import rdflib_graph, rdflib_term
 from stepgraph.rdf.text import json_text, printable
+from stepgraph.sheets.cells import FORMULA_START
 from stepgraph.sparql.answers import Answer, Table
 
 if TYPE_CHECKING:
     import rdflib
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 _BETWEEN_TABS_AND_LINE_BREAKS = re.compile(r"(?:[^\t\r\n]|\r(?!\n))+")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -38,19 +38,19 @@ def cell(term: Term | None) -> str:
     return term.value
 
 
-def as_csv(table: Table) -> str:
-    """A table in the CSV format of SPARQL 1.1, safe to open in a spreadsheet."""
+def as_csv(table: Table, is_guarded: bool = True) -> str:
+    """A table in the CSV format of SPARQL 1.1, which is safe to open in a spreadsheet if it is guarded."""
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(table.columns)
-    writer.writerows([_csv_field(term) for term in row] for row in table.rows)
+    writer.writerows([_csv_field(term, is_guarded) for term in row] for row in table.rows)
     return output.getvalue()
 
 
-def _csv_field(term: Term | None) -> str:
+def _csv_field(term: Term | None, is_guarded: bool) -> str:
     """A cell with its control characters escaped, and an apostrophe before what a spreadsheet would run."""
     text = cell(term)
-    if _FORMULA_START.match(text) and not all(map(_NUMBER.fullmatch, text.split(", "))):
+    if is_guarded and FORMULA_START.match(text) and not all(map(_NUMBER.fullmatch, text.split(", "))):
         text = "'" + text
     if text.isprintable():
         return text

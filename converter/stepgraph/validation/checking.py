@@ -79,6 +79,8 @@ def _with_schema_rules(of_modules: Verdict, source: Source, settings: Settings) 
 
 def _report(source: Source, verdict: Verdict, settings: Settings) -> FileReport:
     """The report on the rules that are wanted."""
+    placed = ((source.placed(finding), behind) for finding, behind in verdict.findings.items())
+    verdict = Verdict({finding: behind for finding, behind in placed if finding}, verdict.unchecked)
     findings = in_order(finding for finding in verdict.findings if settings.wants(finding.rule))
     shown = (finding for group in by_rule(findings) for finding in group[: settings.shown])
     records = {finding: text for finding in shown if (text := source.record_text(finding))}

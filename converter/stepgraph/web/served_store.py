@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
+from stepgraph import files
 from stepgraph.arm import links
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.debugging import raise_if_debugging
@@ -103,7 +104,8 @@ class ServedStore:
             if source.iri == file.graph and not has_changed:
                 return source
         text = self.store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=graph)
-        return source_of(text or b"", file.name, ReadOptions(base_of_file(file.graph), modules=self.modules))
+        name = f"{file.name} (as loaded)" if files.is_table(file.name) else file.name
+        return source_of(text or b"", name, ReadOptions(base_of_file(file.graph), modules=self.modules))
 
     def _check_files(self, settings: Settings, tell: Callable[[list[str]], None]) -> None:
         for file in self.files.values():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pyoxigraph as ox
 
@@ -12,6 +13,7 @@ from stepgraph.findings import Finding, Severity
 from stepgraph.inputs import Level, ReadOptions, Source
 from stepgraph.inputs.rdf import RdfSource
 from stepgraph.inputs.step import StepSource
+from stepgraph.inputs.table import TableSource
 from stepgraph.mim import restoring
 from stepgraph.rdf.namespaces import SG, WORK
 from stepgraph.rdf.oxigraph import Term
@@ -21,7 +23,9 @@ from stepgraph.writing.target import Target
 _HINT_FOR_ARM_EXPORTS = " (an ARM export holds only a part of its file; one made with --level mim gives all of it back)"
 
 
-def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> tuple[bytes, list[Finding]]:
+def step_file(
+    sources: Sequence[Source], options: ReadOptions, level: Level, may_replace: bool
+) -> tuple[bytes, list[Finding]]:
     """The bytes of the STEP file, and a warning for each rule that `level` asks for and that could not be checked.
 
     If the sources hold only facts, those go into a new file.
@@ -48,11 +52,18 @@ def step_file(sources: Sequence[Source], options: ReadOptions, level: Level) -> 
             if any(_file_nodes(source.triples) for source in fact_sources):
                 hint = _HINT_FOR_ARM_EXPORTS
     try:
-        data, unchecked = enrich(target, facts, level)
+        data, unchecked = enrich(target, facts, level, partial(_place_in, fact_sources), may_replace)
     except WritingError as error:
         names = ", ".join(source.name for source in fact_sources)
         raise WritingError(error.message + hint, error.faults, names) from None
     return data, of_leaving_out + unchecked
+
+
+def _place_in(sources: Sequence[Source], iri: str) -> str | None:
+    for source in sources:
+        if isinstance(source, TableSource) and (place := source.row_of(iri)):
+            return place.spelled(source.name)
+    return None
 
 
 def _target_from_step(source: StepSource, options: ReadOptions) -> Target:

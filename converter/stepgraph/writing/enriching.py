@@ -12,19 +12,25 @@ from stepgraph.inputs import Level
 from stepgraph.part21.appending import appended
 from stepgraph.rdf import store as stores
 from stepgraph.rdf.namespaces import ARM, MIM, RDF, SG, WORK
+from stepgraph.rdf.oxigraph import Value
 from stepgraph.rdf.terms import IRI, Node
 from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
 from stepgraph.validation.settings import Settings
-from stepgraph.writing.facts import Facts
+from stepgraph.writing.corrections import Correction, corrections_in
+from stepgraph.writing.editing import Editor
+from stepgraph.writing.facts import Facts, PlaceOf
 from stepgraph.writing.numbering import NewRecords
 from stepgraph.writing.target import Target
 from stepgraph.writing.triples import TYPE, rename
 
+_UNREAD = "a value cannot be read"
 _RECORD_NUMBER = re.compile(r"#(?P<number>[0-9]+)")
 
 
-def enrich(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, list[Finding]]:
+def enrich(
+    target: Target, stated: list[ox.Quad], level: Level, place_of: PlaceOf, may_replace: bool
+) -> tuple[bytes, list[Finding]]:
     """The bytes of the file with the facts added, and a warning for what was left out or could not be checked.
 
     At the ARM level the result must keep the rules of the modules and the structure of the schema; at the other levels
@@ -32,29 +38,76 @@ def enrich(target: Target, stated: list[ox.Quad], level: Level) -> tuple[bytes, 
     """
     if not stated:
         return target.data, []
-    facts = Facts(target, stated)
+    facts = Facts(target, stated, place_of)
     warnings = [Finding("rdf.left-out", Severity.WARNING, f"not written: {what}") for what in facts.left_out]
-    if not facts.triples:
+    corrections = corrections_in(facts, target, with_removals=may_replace)
+    if not facts.triples and not corrections:
         return target.data, warnings
     if target.instances.schema.namespace is not MIM:
         raise WritingError(f"{target.source.schema} cannot carry these facts: it is no MIM of a STEP protocol")
     _refuse_if_any("a target is missing", facts.missing_objects())
+    changes = [_describe_correction(correction, facts) for correction in corrections]
+    if not may_replace:
+        _refuse_if_any("the file says otherwise; --replace would change it", changes)
 
+    # Assignments are taken back first. What replaces them is then a fact like any other.
+    original, retracting = target, Editor(target)
+    for correction in corrections:
+        if correction.attribute is None:
+            retracting.retract(correction)
+    if any(correction.attribute is None for correction in corrections):
+        target = target.with_data(retracting.data())
+        facts = Facts(target, stated, place_of)
+        corrections = corrections_in(facts, target, with_removals=True)
     store = facts.store()
     stores.load(store, _context_for_reverse_queries(target))
-    records = NewRecords(target, reverse.run(store), facts.describe)
-    data = appended(target.data, target.instances.file, records.lines(), target.options.encoding)
+    try:
+        records = NewRecords(target, reverse.run(store), facts.describe)
+    except WritingError:
+        _refuse_if_any(_UNREAD, facts.unread)
+        raise
+    result = target.with_data(appended(target.data, target.instances.file, records.lines(), target.options.encoding))
+    if changes:
+        result, removed = _overwritten(result, corrections, records, retracting.released)
+        warnings += (Finding("step.replaced", Severity.INFO, f"replaced: {change}") for change in changes)
+        if removed := sorted([*retracting.removed, *removed]):
+            listed = ", ".join(f"#{number}" for number in removed)
+            warnings.append(Finding("step.replaced", Severity.INFO, f"removed, since they are unused: {listed}"))
 
-    result = Target.from_bytes(data, target.source.name, target.source.base, target.options)
     settings = Settings(Level.ALL, structure_only=level is Level.ARM)
     report = checking.validate(result.source, settings)
-    violations = _new_violations(report, target, settings, records)
+    violations = _new_violations(report, original, settings, records)
+    lost = _describe_lost_facts(facts, records, result)
+    if violations or lost:
+        _refuse_if_any(_UNREAD, facts.unread)
     _refuse_if_any("the facts would make the file invalid", _describe_violations(violations, facts, records))
-    _refuse_if_any("the file would not say this", _describe_lost_facts(facts, records, result))
+    _refuse_if_any("the file would not say this", lost)
 
     if level is not Level.ARM:
         warnings += (Finding(rule.rule, Severity.WARNING, f"unchecked: {rule.reason}") for rule in report.unchecked)
-    return data, warnings
+    return result.data, warnings
+
+
+def _overwritten(
+    file: Target, corrections: list[Correction], records: NewRecords, released: set[int]
+) -> tuple[Target, list[int]]:
+    """The file with the corrections of its own records made, and the records that were then unused and are gone."""
+
+    def number_of(value: Value) -> int | None:
+        return None if isinstance(value, ox.Literal) else file.number_of(records.name_in_result(value).value)
+
+    editor = Editor(file)
+    for correction in corrections:
+        if correction.attribute is None:
+            raise WritingError(f"{correction.description} is in a form that cannot be replaced")
+        editor.overwrite(correction, number_of)
+    editor.remove_unused(released | editor.released)
+    return file.with_data(editor.data()), editor.removed
+
+
+def _describe_correction(correction: Correction, facts: Facts) -> str:
+    old, new = (", ".join(sorted(map(facts.name_of, values))) or "none" for values in (correction.old, correction.new))
+    return f"{correction.place}{correction.description}: the file has {old}, and the facts have {new}"
 
 
 def _context_for_reverse_queries(target: Target) -> list[Node]:
@@ -117,7 +170,7 @@ def _describe_lost_facts(facts: Facts, records: NewRecords, result: Target) -> l
             faults.add(f"{name}: only the objects of the four modules, and what they need, are written")
             continue
         changes_a_record = predicate.value in ARM and records.name_in_result(subject) == subject
-        reason = "the records of the file are never changed" if changes_a_record else "it has no place in STEP"
+        reason = "this attribute of a record cannot be replaced" if changes_a_record else "it has no place in STEP"
         faults.add(f"{name} {facts.describe(predicate)} {facts.describe(value)}: {reason}")
     return sorted(faults)
 

@@ -1,18 +1,23 @@
 """Turns facts as someone wrote them into facts in the ARM's own spelling, with the file's names for its objects."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import chain
 
 import pyoxigraph as ox
 
 from stepgraph.arm import spellings
 from stepgraph.mim import iris
-from stepgraph.rdf import vocabulary
+from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.namespaces import ARM, SG, WORK, local_name, prefixed
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.writing.identity import Matcher, Matches, criteria_for
 from stepgraph.writing.target import Target
 from stepgraph.writing.triples import TYPE, Properties, Triple, classes_in, from_quad, group_by_subject, rename
 
+PlaceOf = Callable[[str], str | None]
+"""The place in an input that states something of the object with an IRI."""
+
+_MADE_BY_TABLES = "urn:stepgraph:"
 _NEW = ox.NamedNode(WORK.New)
 _GAINS = ox.NamedNode(WORK.gains)
 _ABOUT_THE_ORIGIN = (
@@ -32,15 +37,21 @@ _LABELLING = (ARM.id, ARM.name, ARM.language_code, ARM.translation_text, SG.when
 class Facts:
     """The stated facts that a file lacks, in `triples`. Each blank node has been given a name in `work:`."""
 
-    def __init__(self, target: Target, stated: Iterable[ox.Quad]) -> None:
+    def __init__(self, target: Target, stated: Iterable[ox.Quad], place_of: PlaceOf) -> None:
         self._target = target
-        triples = self._lacking(rename(from_quad(quad), self._name_in_file) for quad in stated)
+        self._place_of = place_of
+        self.confirmed: set[Triple] = set()
+        """The stated facts that the file has."""
+        triples = self._unconfirmed(rename(from_quad(quad), self._name_in_file) for quad in stated)
         if triples:
             triples = self._respell_and_match(triples)
         self.left_out = sorted(value.value for _, predicate, value in triples if predicate.value == WORK.left_out)
         """What the updates have taken out of the facts, in words."""
         self.triples = {(subject, predicate, value) for subject, predicate, value in triples if _is_kept(predicate)}
         self._objects = group_by_subject(self.triples)
+        causes = ((subject, value) for subject, predicate, value in triples if predicate.value == WORK.unread)
+        self.unread = sorted(f"{self.describe(subject)}: {cause.value}" for subject, cause in causes)
+        """A fault for each value that an update could not read."""
 
     def store(self) -> ox.Store:
         """The file's ARM graph with the facts, as the reverse queries expect it."""
@@ -62,10 +73,25 @@ class Facts:
         """A term as a message names it."""
         if isinstance(term, ox.Literal):
             return f'"{term.value}"@{term.language}' if term.language else f'"{term.value}"'
-        if term.value in WORK:
-            return _describe_blank_node(self._objects.get(term, {}))
+        if place := self.place_of(term):
+            return f"{place}{self.name_of(term)}"
+        if term.value in WORK or (
+            term.value.startswith(_MADE_BY_TABLES) and term in self._objects and not self._target.has(term)
+        ):
+            return _describe_object(self._objects.get(term, {}))
         short = prefixed(term.value)
         return f"<{term.value}>" if short == term.value else short
+
+    def place_of(self, term: Value) -> str:
+        """The row that states something of an object, as a message starts with it; else nothing."""
+        place = self._place_of(term.value)
+        return f"{place}: " if place else ""
+
+    def name_of(self, term: Value) -> str:
+        """A value by what it says, and an object by its class and a value that people know it by."""
+        if isinstance(term, ox.Literal):
+            return self.describe(term)
+        return _describe_object(self._target.objects.get(term) or self._objects.get(term, {}))
 
     def _name_in_file(self, node: Resource) -> Resource:
         """Name a blank node, and move an object of the file from another of its bases to the source's."""
@@ -79,13 +105,24 @@ class Facts:
     def _respell_and_match(self, triples: set[Triple]) -> set[Triple]:
         """Objects are matched after each stage of updates, since the next stage asks what the file says of them."""
         matcher = Matcher(self._target)
+        store, is_matched = None, False
         for updates in spellings.stages():
-            store = self._store_with(triples)
+            store = store if store is not None else self._store_with(triples)
+            before = _text_of(store)
             spellings.respell(store, updates, vocabulary.bundled_ontology())
-            triples = self._lacking(from_quad(quad) for quad in store if not _is_marker(quad))
-            while matches := matcher.next_matches(triples):
-                triples = self._lacking(_apply_matches(matches, triples))
+            if _text_of(store) != before:  # most stages change nothing, and their store serves the next
+                triples = self._lacking(from_quad(quad) for quad in store if not _is_marker(quad))
+                store, is_matched = None, False
+            while not is_matched and (matches := matcher.next_matches(triples)):
+                triples, store = self._unconfirmed(_apply_matches(matches, triples)), None
+            is_matched = True
         return triples
+
+    def _unconfirmed(self, triples: Iterable[Triple]) -> set[Triple]:
+        stated = set(triples)
+        lacking = self._lacking(stated)
+        self.confirmed |= stated - lacking
+        return lacking
 
     def _lacking(self, triples: Iterable[Triple]) -> set[Triple]:
         """Those of the triples, and of the supertypes which they imply, that the file does not say."""
@@ -101,10 +138,18 @@ class Facts:
         """The file's ARM graph, the triples, and the markers that stepgraph.arm.reverse describes."""
         new_objects = {subject for subject, _, _ in triples if not self._target.has(subject)}
         store = ox.Store()
-        store.extend(ox.Quad(*triple) for triple in (*self._target.triples, *triples))
-        store.extend(ox.Quad(subject, _GAINS, predicate) for subject, predicate, _ in triples)
-        store.extend(ox.Quad(node, TYPE, _NEW) for node in new_objects)
+        gains = {(subject, predicate) for subject, predicate, _ in triples}
+        text = [
+            f"{subject} {predicate} {value} ." for subject, predicate, value in chain(self._target.triples, triples)
+        ]
+        text += (f"{subject} {_GAINS} {predicate} ." for subject, predicate in gains)
+        text += (f"{node} {TYPE} {_NEW} ." for node in new_objects)
+        lines.add_to(store, text)
         return store
+
+
+def _text_of(store: ox.Store) -> bytes | None:
+    return store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=ox.DefaultGraph())
 
 
 def _is_marker(quad: ox.Quad) -> bool:
@@ -129,7 +174,7 @@ def _obstacle_to_making(properties: Properties) -> str | None:
     return None
 
 
-def _describe_blank_node(properties: Properties) -> str:
+def _describe_object(properties: Properties) -> str:
     """Its most specific class, with a value that its writer will recognise it by."""
     classes = classes_in(properties)
     supertypes = {supertype for iri in classes for supertype in vocabulary.supertypes().get(iri, ())}

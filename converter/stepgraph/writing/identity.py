@@ -7,7 +7,7 @@ from functools import cache
 from stepgraph.arm import reverse
 from stepgraph.errors import WritingError
 from stepgraph.rdf.grouping import natural
-from stepgraph.rdf.namespaces import RDF, WORK, local_name
+from stepgraph.rdf.namespaces import ARM, RDF, WORK, local_name
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.writing.target import Target
 from stepgraph.writing.triples import (
@@ -38,6 +38,8 @@ class Criteria:
     """The attributes without which no new one is made."""
     may_repeat: bool
     """Whether the first will do when several objects of the file have its keys."""
+    owns: frozenset[str]
+    """The attributes whose values belong to no other object."""
     is_whole: bool
     """Whether an attribute that the facts leave out must be unset in the file too."""
 
@@ -60,6 +62,7 @@ def _criteria_for_classes(classes: frozenset[str]) -> Criteria:
         keyed_classes=frozenset(keyed_classes),
         needs=frozenset(settings[WORK.needs]),
         may_repeat="true" in settings[WORK.may_repeat],
+        owns=frozenset(settings[WORK.owns]),
         is_whole="true" in settings[WORK.is_whole],
     )
 
@@ -69,11 +72,13 @@ class Matcher:
 
     def __init__(self, target: Target) -> None:
         self._target = target
-        self._file_objects = group_by_subject(target.normalized_triples)
+        self._file_objects = target.objects
         self._subjects_by_value: defaultdict[tuple[str, Value], set[Resource]] = defaultdict(set)
         for subject, predicate, value in target.normalized_triples:
             self._subjects_by_value[predicate.value, value].add(subject)
         self._matched_by_value: set[Resource] = set()
+        self._preferred: set[Value] = set()
+        """The parts of the owners that the facts state again."""
 
     def next_matches(self, facts: set[Triple]) -> Matches:
         """The matches that can be made now: by keys if there are any such, else by values.
@@ -112,15 +117,44 @@ class Matcher:
         in_same_place: defaultdict[Value, set[Value]] = defaultdict(set)
         for subject, predicate, value in facts:
             in_same_place[value].update(self._file_objects.get(subject, {}).get(predicate.value, ()))
+        owned = self._owned_by_new_objects(objects)
         matches = {}
         for node, properties in objects.items():
+            if node in owned:
+                continue
             candidates = sorted(self._candidates_by_values(properties), key=_natural_order)
             candidates = [candidate for candidate in candidates if candidate in in_same_place[node]] or candidates
+            candidates = [candidate for candidate in candidates if candidate in self._preferred] or candidates
             unmatched = (candidate for candidate in candidates if candidate not in self._matched_by_value)
             if candidates:
                 matches[node] = next(unmatched, candidates[0])
                 self._matched_by_value.add(matches[node])
         return matches
+
+    def _owned_by_new_objects(self, objects: dict[Resource, Properties]) -> set[Value]:
+        """The parts of each owner that the file does not have with all its parts. They must not be another's."""
+        owned: set[Value] = set()
+        for properties in objects.values():
+            for attribute in criteria_for(properties).owns:
+                parts = properties.get(attribute, set())
+                new_parts = [part for part in parts if part in objects]
+                choices = [self._candidates_by_values(objects[part]) for part in new_parts]  # type: ignore[index]
+                owners = [
+                    {owner for choice in candidates for owner in self._subjects_by_value.get((attribute, choice), ())}
+                    for candidates in choices
+                ]
+                rest = {name: values for name, values in attributes_in(properties).items() if name == ARM.name}
+                fitting = [
+                    owner
+                    for owner in (set.intersection(*owners) if owners else ())
+                    if len(self._file_objects[owner][attribute]) == len(parts)
+                    and all(self._file_objects[owner].get(name) == values for name, values in rest.items())
+                ]
+                if fitting:
+                    self._preferred.update(self._file_objects[min(fitting, key=_natural_order)][attribute])
+                else:
+                    owned.update(new_parts)
+        return owned
 
     def _candidates_by_values(self, properties: Properties) -> list[Resource]:
         """The file's objects that have the same classes, and exactly the same values for each stated attribute."""

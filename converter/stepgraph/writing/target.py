@@ -1,7 +1,7 @@
 """The file that facts are added to."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from stepgraph.inputs import Level, ReadOptions
@@ -10,7 +10,7 @@ from stepgraph.mim import iris
 from stepgraph.mim.instances import Instances
 from stepgraph.rdf.oxigraph import Resource
 from stepgraph.rdf.store import triples_of
-from stepgraph.writing.triples import Triple, from_quad, normalize
+from stepgraph.writing.triples import Properties, Triple, from_quad, group_by_subject, normalize
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,24 @@ class Target:
     def normalized_triples(self) -> set[Triple]:
         return set(map(normalize, self.triples))
 
+    @cached_property
+    def objects(self) -> dict[Resource, Properties]:
+        """The values of each object, normalized."""
+        return group_by_subject(self.normalized_triples)
+
+    def with_data(self, data: bytes) -> "Target":
+        """The file after a change. Its instances keep their names."""
+        return replace(
+            Target.from_bytes(data, self.source.name, self.source.base, self.options), other_bases=self.other_bases
+        )
+
     def says(self, triple: Triple) -> bool:
         """Whether the ARM graph has the triple, in any spelling of its value."""
         return normalize(triple) in self.normalized_triples
 
     def has(self, node: Resource) -> bool:
         """Whether the node is an object or an instance of the file."""
-        return node in self._objects or self.number_of(node.value) is not None
+        return node in self.objects or self.number_of(node.value) is not None
 
     def number_of(self, iri: str) -> int | None:
         """The number of the record that the IRI names, if the file has that record."""
@@ -54,7 +65,3 @@ class Target:
         if number is None or self.instances.file.index.table.row(number) is None:
             return None
         return number
-
-    @cached_property
-    def _objects(self) -> set[Resource]:
-        return {subject for subject, _, _ in self.triples}

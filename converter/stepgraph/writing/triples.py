@@ -1,7 +1,6 @@
 """Triples as the writer of STEP handles them: plain tuples, which are quick to keep in sets and to compare."""
 
 from collections.abc import Callable, Iterable
-from typing import cast
 
 import pyoxigraph as ox
 
@@ -18,7 +17,7 @@ TYPE = ox.NamedNode(RDF.type)
 
 
 def from_quad(quad: ox.Quad) -> Triple:
-    return cast(Triple, (quad.subject, quad.predicate, quad.object))  # inputs with triple terms are refused
+    return quad.subject, quad.predicate, quad.object  # type: ignore[return-value]  # inputs have no triple terms
 
 
 def rename(triple: Triple, new_name: Callable[[Resource], Resource]) -> Triple:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from starlette.responses import Response
 
 from stepgraph.arm import questions
+from stepgraph.errors import UsageError
+from stepgraph.sparql import workbook
 from stepgraph.sparql.answers import Table
 from stepgraph.web import media
 from stepgraph.web.fields import query_parameters
@@ -19,6 +21,7 @@ _FIRST_QUERY = """SELECT ?product ?id ?name WHERE {
 ORDER BY ?id"""
 _MAX_GRAPH_CHARACTERS = 200_000
 _NOT_ACCEPTABLE = 406
+_TOO_LARGE = 413
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +34,7 @@ class _Result:
 
 
 def editor_page(request: PageRequest) -> Response:
-    """The editor with the answer to its query; or, with the field `csv`, that answer as a download."""
+    """The editor with the answer to its query; or, with the field `csv` or `xlsx`, that answer as a download."""
     examples = request.served.knowledge.stored_queries
     example = examples.get(request.fields.get("example", ""))
     text = request.fields.get("query", example.text if example else _FIRST_QUERY).replace("\r\n", "\n")
@@ -41,10 +44,14 @@ def editor_page(request: PageRequest) -> Response:
     try:
         if "csv" in request.fields:
             return _download_csv(request, job)
+        if "xlsx" in request.fields:
+            return _download_workbook(request, job)
         result = _run(request, job)
     except RefusalError as refusal:
         is_no_table = refusal.status == _NOT_ACCEPTABLE
-        result = _Result(error="Only the answer of a SELECT can be had as CSV." if is_no_table else refusal.message)
+        result = _Result(
+            error="Only the answer of a SELECT can be had as CSV or XLSX." if is_no_table else refusal.message
+        )
     return request.render(
         "query",
         text=text,
@@ -60,6 +67,18 @@ def editor_page(request: PageRequest) -> Response:
 def _download_csv(request: PageRequest, job: Job) -> Response:
     text, media_type = request.runner.render(replace(job, accept=media.CSV))
     return Response(text, media_type=media_type, headers={"content-disposition": 'attachment; filename="answer.csv"'})
+
+
+def _download_workbook(request: PageRequest, job: Job) -> Response:
+    answer = request.runner.answer(job)
+    if not isinstance(answer, Table):
+        raise RefusalError(_NOT_ACCEPTABLE, "The answer is no table.")
+    try:
+        data = workbook.as_workbook({"answer": answer})
+    except UsageError as error:
+        raise RefusalError(_TOO_LARGE, error.message) from None
+    disposition = {"content-disposition": 'attachment; filename="answer.xlsx"'}
+    return Response(data, media_type=workbook.MEDIA_TYPE, headers=disposition)
 
 
 def _run(request: PageRequest, job: Job) -> _Result:

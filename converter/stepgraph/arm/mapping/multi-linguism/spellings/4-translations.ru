@@ -15,6 +15,9 @@ WHERE {
     ?stated arm:considered_instance ?object ; arm:considered_attribute ?considered ;
       (arm:used_language|arm:translation_language)/arm:language_code ?code .
     FILTER(LCASE(?considered) = ?name)
+    # Another translation than the file's is spelled out, so that it can replace that one.
+    FILTER(EXISTS { ?stated a work:New } || EXISTS { work:input a work:Alone }
+      || NOT EXISTS { ?stated arm:translation_text ?other FILTER(?other != ?plain) })
   }
   FILTER NOT EXISTS {
     ?object ?marker ?rival . ?language work:tag ?rival_tag .

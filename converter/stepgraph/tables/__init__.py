@@ -1,0 +1,1 @@
+"""From the rows of a sheet to ARM facts, by the tables that `arm/table_kinds.py` describes."""
