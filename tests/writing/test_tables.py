@@ -11,7 +11,7 @@ import pytest
 import stepgraph
 from command_cases import PART, typed, write_workbook
 from stepgraph.sheets import cells, workbooks
-from support import step_text
+from support import EXAMPLES, step_text
 
 FILE = step_text(
     PART.replace("'A-1'", "'007'")
@@ -186,6 +186,8 @@ def test_all_faulty_rows_of_all_tables_are_told_at_once(tmp_path):
         ("id,language\n007,de", "also needs translation"),
         ('id,language,translation\n007,de,"Hebel\n007,fr,Bras', "never closed"),
         ('part,property,value,unit\n007,length,"1,500",mm', "could be 1500 or 1.5"),
+        ("id,language,translation\n007,pt-BR,a\n007,pt-PT,b", "another row"),
+        ("part,property,value\n007,material property,Steel", "name the property material"),
         ("part,property,value,unit\n007,length,long,mm", "is no number"),
         ("id,language,translation,original\n007,de,Hebel,Lever", "not the name any more"),
         ([["id", "language", "translation"], ["007", "de", "=A1"]], "no saved result"),
@@ -226,3 +228,16 @@ def test_a_module_adds_a_table(tmp_path):
     (tmp_path / "t.csv").write_text("Part;Price\n7;2,50\n")
     model = stepgraph.read(tmp_path / "a.stp", tmp_path / "t.csv", modules=tmp_path / "m")
     assert [row[0].value for row in model.query('SELECT ?price { [] arm:name "Arm" ; <urn:price> ?price }')] == [2.5]
+
+
+@pytest.mark.parametrize("name", ["pump.stp", "link.stp", "hinge.stp"])
+def test_the_workbook_of_an_example_leaves_it_as_it_is(name, tmp_path):
+    stepgraph.read(EXAMPLES / name).export(tmp_path / "all.xlsx")
+    stepgraph.read(EXAMPLES / name, tmp_path / "all.xlsx").export(tmp_path / "same.stp")
+    assert (tmp_path / "same.stp").read_bytes() == (EXAMPLES / name).read_bytes()
+
+
+def test_a_density_is_written_as_cad_systems_read_it(tmp_path):
+    text = written(tmp_path, "part,property,value,unit\n007,density,7.85,g/cm³\n007,section,4,mm²")
+    assert ("POSITIVE_RATIO_MEASURE(7.85)" in text, "AREA_MEASURE(4.)" in text) == (True, True)
+    assert "7850.0" in answer(tmp_path, "parts")

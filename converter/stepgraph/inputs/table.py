@@ -35,10 +35,12 @@ class TableSource(RdfSource):
         self._facts.read()
         if faults := self._facts.faults:
             raise TableError("the table cannot be read", faults, name)
-        super().__init__(self._facts.triples, name, base, options)
+        self._of_foreign = list(self._of_foreign_objects())
+        classes = [triple for triple in self._of_foreign if triple.predicate.value == RDF.type]
+        super().__init__([*self._facts.triples, *classes], name, base, options)
         of_terms = (finding for finding in self._findings if finding.rule != "rdf.no-objects")
         self._findings = [*of_decoding, *self._facts.findings, *of_terms]
-        self._foreign = {triple.subject.value for triple in self._of_foreign_objects()}  # type: ignore[union-attr]
+        self._foreign = {triple.subject.value for triple in self._of_foreign}  # type: ignore[union-attr]
 
     def row_of(self, iri: str) -> RowPlace | None:
         return self._facts.place_of(iri)
@@ -53,12 +55,12 @@ class TableSource(RdfSource):
         return replace(finding, message=message, line=place.row)
 
     def _stated_triples(self) -> list[ox.Quad]:
-        return [*self.triples, *self._of_foreign_objects()]
+        return [*self.triples, *self._of_foreign]
 
     def _of_foreign_objects(self) -> Iterator[ox.Quad]:
         """The class and the names of what the facts say something of or refer to, and do not make."""
-        stated = {(triple.subject, triple.predicate) for triple in self.triples}
-        nodes = {term for triple in self.triples for term in (triple.subject, triple.object)}
+        stated = {(triple.subject, triple.predicate) for triple in self._facts.triples}
+        nodes = {term for triple in self._facts.triples for term in (triple.subject, triple.object)}
         for node in nodes:
             if isinstance(node, ox.NamedNode | ox.BlankNode) and (node, _IDENTIFYING[0]) not in stated:
                 for predicate in _IDENTIFYING:

@@ -96,7 +96,12 @@ class TableFacts:
         reader.faults += (Fault(line, f"column {heading}: the header has it twice") for heading in header.repeated)
         nodes = (ox.NamedNode(f"{self.base}sheet{position}-row{row.number}") for row in reader.rows)
         rows = [triple for row, node in zip(reader.rows, nodes, strict=True) for triple in reader.triples_of(row, node)]
-        self._keep(self._constructed(header.kind, rows), reader.faults, reader.skipped)
+        constructed = self._constructed(header.kind, rows)
+        self._keep(constructed, reader.faults, reader.skipped)
+        if words := {str(triple.object) for triple in constructed if triple.predicate.value == WORK.unknown_unit}:
+            self._tell(
+                "table.unit", sheet, f"a unit that is not known is a word with no size: {', '.join(sorted(words))}"
+            )
         for fault in sorted(set(reader.faults)):
             self._refuse(sheet, fault)
         for reason, count in reader.skipped.items():

@@ -34,7 +34,7 @@ class Editor:
 
     def data(self) -> bytes:
         texts = {
-            self._row(number): parts and f"#{number}={record_text(parts, is_complex=len(parts) > 1)};"
+            self._row(number): parts and f"#{number:d}={record_text(parts, is_complex=len(parts) > 1)};"
             for number, parts in self._edited.items()
         }
         return with_records_replaced(self._target.data, self._file, texts, self._target.options.encoding)  # type: ignore[arg-type]
@@ -85,7 +85,7 @@ class Editor:
         """An assignment without items goes, and so does what is assigned to it."""
         items = self._value(assignment, "items")
         if not isinstance(items, list):
-            raise WritingError(f"#{item} cannot be removed, since #{assignment} refers to it")
+            raise WritingError(f"#{item:d} cannot be removed, since #{assignment:d} refers to it")
         if others := [other for other in items if other != item]:
             self._set(assignment, "items", others)
             return

@@ -71,7 +71,7 @@ def enrich(
         result, removed = _overwritten(result, corrections, records, retracting.released)
         warnings += (Finding("step.replaced", Severity.INFO, f"replaced: {change}") for change in changes)
         if removed := sorted([*retracting.removed, *removed]):
-            listed = ", ".join(f"#{number}" for number in removed)
+            listed = ", ".join(f"#{number:d}" for number in removed)
             warnings.append(Finding("step.replaced", Severity.INFO, f"removed, since they are unused: {listed}"))
 
     settings = Settings(Level.ALL, structure_only=level is Level.ARM)
