@@ -99,6 +99,7 @@ def test_inference_tells_of_a_contradiction(tmp_path):
     assert {finding.rule for finding in model.findings} == {"owl.inconsistent"}
 
 
+@pytest.mark.thorough
 @needs_java
 @pytest.mark.parametrize(
     ("extra", "verdict"),

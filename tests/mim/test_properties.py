@@ -3,6 +3,7 @@
 import struct
 
 import pyoxigraph as ox
+import pytest
 import rdflib
 from hypothesis import given
 from hypothesis import strategies as st
@@ -51,6 +52,7 @@ def spellings(character):
     return found
 
 
+@pytest.mark.thorough
 @given(texts, st.data())
 def test_escaping_never_changes_the_text(tmp_path, text, data):
     written = "".join(data.draw(st.sampled_from(spellings(character))) for character in text)
@@ -123,6 +125,7 @@ statements = st.tuples(
 )
 
 
+@pytest.mark.thorough
 @given(st.lists(statements, min_size=1, max_size=8))
 def test_any_graph_survives_every_format(tmp_path, triples):
     text = turtle_text("".join(" ".join(each) + " .\n" for each in triples))
@@ -131,6 +134,7 @@ def test_any_graph_survives_every_format(tmp_path, triples):
         assert canonical(exported(model, format), extension) == canonical(text, "ttl")
 
 
+@pytest.mark.thorough
 @given(st.data())
 def test_a_damaged_file_is_read_or_refused(run, tmp_path, data):
     content = bytearray((EXAMPLES / "pump.stp").read_bytes())

@@ -130,6 +130,7 @@ def test_standard_input_among_other_files(run):
     assert (outcome.status, outcome.out) == run("export", EXAMPLES / "pump.stp", EXAMPLES / "gearbox")[:2]
 
 
+@pytest.mark.thorough
 def test_every_report_tells_of_each_file(archive, run):
     files = json.loads(run("validate", archive, "--format", "json").out)["files"]
     findings = {

@@ -8,6 +8,7 @@ from support import ARCHIVE, EXAMPLES, exported
 FAULTY = EXAMPLES / "pump-faulty.stp"
 
 
+@pytest.mark.thorough
 def test_jobs_change_nothing():
     alone, with_jobs = stepgraph.read(*ARCHIVE), stepgraph.read(*ARCHIVE, jobs=2)
     assert exported(with_jobs, "nquads", level="all") == exported(alone, "nquads", level="all")
@@ -16,6 +17,7 @@ def test_jobs_change_nothing():
     assert with_jobs.findings == alone.findings != []
 
 
+@pytest.mark.thorough
 def test_workers_get_the_modules():
     model = stepgraph.read(EXAMPLES / "valve.stp", EXAMPLES / "pump.stp", modules=EXAMPLES / "certificates", jobs=2)
     assert [str(row.title) for row in model.query("certified-parts")] == ["PT-2026-114"]

@@ -12,6 +12,7 @@ from stepgraph.sparql import parsing, saved_trees
 from support import EXAMPLES
 
 
+@pytest.mark.thorough
 def test_the_bundled_trees_are_current():
     current = saved_trees.bundle_text(bundled_queries())
     assert None not in json.loads(current).values(), "rdflib must be able to parse every bundled query"
