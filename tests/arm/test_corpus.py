@@ -22,6 +22,10 @@ FURTHER_VIOLATIONS = {
     "doc-xr1-theorem-ug.stp": {"document_file.WR3": 5, "part21.attribute-type": 5},
     # Two assemblies are a MATERIAL_DESIGNATION, which is no product definition.
     "zero-padded-ids.stp": {"Product_occurrence_definition_relationship.relating_view": 2},
+    # Seven tolerances have +0.005 as their lower bound and -0.005 as their upper one.
+    "nist-d2mi-904.stp": {"Plus_minus_bounds.WR1": 7},
+    # The parameters that trim a curve lack their type, PARAMETER_VALUE.
+    "draw-d3-theorem.stp": {"part21.attribute-type": 22},
     # DATUM_REFERENCE_ELEMENT($,$,$,...) has neither its name nor its shape.
     "nist-ctc05-242e1.stp": {"Shape_element.element_name": 2, "Shape_element.associated_definition": 2},
 }

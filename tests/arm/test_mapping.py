@@ -23,6 +23,7 @@ from support import CORPUS, EXAMPLES, TESTS, exported, needs_shared, source_of
 
 OWN_FILES = [*sorted(TESTS.glob("conformance/*/*.stp")), *sorted(EXAMPLES.rglob("*.stp"))]
 REAL_FILES = sorted(path for path in CORPUS.rglob("*") if path.name.lower().endswith(files.STEP_SUFFIXES))
+REAL_FILES = [path for path in REAL_FILES if path.stem != "conflict-markers"]  # it is refused
 REFUSED = ("deep-nesting", "empty", "lfs-pointer", "truncated", "xml")
 READABLE_FORMS = [path for path in sorted(TESTS.glob("forms/*.stp")) if path.stem not in REFUSED]
 
@@ -39,7 +40,7 @@ def mapped(source, by_mapping, within, batch_size=sys.maxsize):
     for turtle in Slice(source.instances, within).batches(batch_size):
         store = ox.Store()
         store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
-        triples.update(by_mapping.map(store))
+        triples.update(by_mapping.map(store, functions.for_mapping(None)))
     return triples, store
 
 
@@ -63,7 +64,7 @@ def test_the_slice_maps_like_the_whole_file_in_any_layout(path):
 
 def queries_with_more_to_add(store):
     """The schedule spares some runs. It must leave no query with anything of the ARM still to make."""
-    extensions = functions.GENERAL
+    extensions = functions.for_mapping(None)
     return [
         query.file
         for query in mapping.bundled_constructions()

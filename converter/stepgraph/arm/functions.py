@@ -154,7 +154,7 @@ GENERAL = Extensions(
 """What any query may call."""
 
 
-def for_mapping(records: lookups.Records) -> Extensions:
+def for_mapping(records: lookups.Records | None) -> Extensions:
     """The general functions, rankings, and the lookups in the records of an input."""
     ranks = rankings.extensions()
     return Extensions(
