@@ -35,10 +35,10 @@ from stepgraph.rdf.writer import Writer
 if TYPE_CHECKING:
     from stepgraph.inputs.measuring import Measuring
 
-BATCH_SIZE = 2500
+BATCH_SIZE = 5000
 """How many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
 _THREADS = 2
-_SWITCH_SECONDS = 5e-5
+_SWITCH_SECONDS = 5e-4
 
 
 class StepSource(Source):
