@@ -28,10 +28,10 @@ class TableSource(RdfSource):
         self, data: bytes, name: str, base: str, options: ReadOptions, surroundings: Surroundings | None
     ) -> None:
         sheets, of_decoding = _sheets_of(data, name, options)
-        if surroundings is None and (made := objects_made_by(data, name, base, options, None)):
-            self._facts = TableFacts(name, base, sheets, options.modules.tables, Surroundings([], made), True)
-        else:
-            self._facts = TableFacts(name, base, sheets, options.modules.tables, surroundings, surroundings is None)
+        is_alone = surroundings is None
+        if surroundings is None:
+            surroundings = Surroundings([], _objects_made_in(sheets, name, base, options, []))
+        self._facts = TableFacts(name, base, sheets, options.modules.tables, surroundings, is_alone)
         self._facts.read()
         if faults := self._facts.faults:
             raise TableError("the table cannot be read", faults, name)
@@ -68,10 +68,14 @@ class TableSource(RdfSource):
                         yield from self._facts.store.quads_for_pattern(node, predicate, None)
 
 
-def objects_made_by(data: bytes, name: str, base: str, options: ReadOptions, arm: Lines | None) -> Lines:
+def objects_made_by(data: bytes, name: str, base: str, options: ReadOptions, arm: Lines) -> Lines:
     """The classes and names of the new objects of a table, which its own rows and other tables may name."""
     sheets, _ = _sheets_of(data, name, options)
-    facts = TableFacts(name, base, sheets, options.modules.tables, Surroundings(arm or [], []), is_alone=True)
+    return _objects_made_in(sheets, name, base, options, arm)
+
+
+def _objects_made_in(sheets: list[Sheet], name: str, base: str, options: ReadOptions, arm: Lines) -> Lines:
+    facts = TableFacts(name, base, sheets, options.modules.tables, Surroundings(arm, []), is_alone=True)
     facts.read(only_making_objects=True)
     new = {triple.subject for triple in facts.triples if triple.predicate.value == ARM.id}
     return lines.of(triple for triple in facts.triples if triple.subject in new and triple.predicate in _IDENTIFYING)

@@ -49,7 +49,7 @@ class TableFacts:
     base: str
     sheets: list[Sheet]
     kinds: Sequence[TableKind]
-    surroundings: Surroundings | None
+    surroundings: Surroundings
     is_alone: bool
     """Whether there is no other input in which to look for what the rows name."""
     triples: list[ox.Quad] = field(default_factory=list)
@@ -60,7 +60,7 @@ class TableFacts:
     def __post_init__(self) -> None:
         self.store = ox.Store()
         """The surroundings, with the names that rows know their objects by."""
-        arm, made = self.surroundings or ([], [])
+        arm, made = self.surroundings
         lines.add_to(self.store, arm + made)
         lines.add_to(self.store, running.construct(self.store, table_kinds.step("names"), functions.GENERAL))
         of_files = {line.partition(" ")[0] for line in arm} if made else set()
