@@ -36,7 +36,8 @@ class TableSource(RdfSource):
         if faults := self._facts.faults:
             raise TableError("the table cannot be read", faults, name)
         self._of_foreign = list(self._of_foreign_objects())
-        classes = [triple for triple in self._of_foreign if triple.predicate.value == RDF.type]
+        subjects = {triple.subject for triple in self._facts.triples}  # without a class, theirs would be guessed
+        classes = [each for each in self._of_foreign if each.predicate.value == RDF.type and each.subject in subjects]
         super().__init__([*self._facts.triples, *classes], name, base, options)
         of_terms = (finding for finding in self._findings if finding.rule != "rdf.no-objects")
         self._findings = [*of_decoding, *self._facts.findings, *of_terms]
