@@ -20,7 +20,7 @@ from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.lines import Lines
-from stepgraph.rdf.store import load
+from stepgraph.rdf.store import load, triples_of
 from stepgraph.rdf.terms import Node, Section
 from stepgraph.rdf.writer import Writer
 
@@ -57,6 +57,8 @@ class Source(ABC):
     """False for RDF that has only the ARM level."""
     has_named_attributes = True
     """False for a STEP file that no dictionary fits, whose attributes are only numbered."""
+    keeps_arm = False
+    """Set by a caller that will ask for `arm_lines` after other work, so that the input is mapped once."""
 
     def __init__(self, name: str, base: str, modules: ModuleSet) -> None:
         self.name = name
@@ -65,6 +67,7 @@ class Source(ABC):
         self.modules = modules
         self._contradictions: set[str] = set()
         self._summary_triples: list[ox.Quad] | None = None
+        self._kept_arm: Lines | None = None
 
     @property
     def findings(self) -> list[Finding]:
@@ -81,12 +84,14 @@ class Source(ABC):
         load(store, self._file_nodes())
         return store
 
-    def arm_store(self) -> ox.Store:
+    def arm_lines(self) -> Lines:
         """The triples that an export of the ARM level has, and no others."""
+        arm = self._kept_arm or [line for batch in self._summarised_batches() for line in batch.arm]
+        return lines.of(triples_of([Section(self._file_nodes())])) + arm
+
+    def arm_store(self) -> ox.Store:
         store = ox.Store()
-        load(store, self._file_nodes())
-        for batch in self._summarised_batches():
-            lines.add_to(store, batch.arm)
+        lines.add_to(store, self.arm_lines())
         return store
 
     def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
@@ -132,11 +137,13 @@ class Source(ABC):
 
     def _summarised_batches(self, further_reach: Reach | None = None) -> Iterator[MappedBatch]:
         """No batch is kept, so that memory stays flat; what linking needs of them is noted on the way."""
-        summary_triples = []
+        summary_triples, arm = [], []
         for batch in self._mapped_batches(further_reach or Reach()):
             summary_triples += links.summary_triples(batch.store)
+            if self.keeps_arm:
+                arm += batch.arm
             yield batch
-        self._summary_triples = summary_triples
+        self._summary_triples, self._kept_arm = summary_triples, arm
 
     def _prefixes(self, level: Level) -> dict[str, str]:
         return {"": self.base} | ({} if level is Level.MIM else self.modules.prefixes)

@@ -76,6 +76,9 @@ def objects_made_by(data: bytes, name: str, base: str, options: ReadOptions, arm
 
 
 def _objects_made_in(sheets: list[Sheet], name: str, base: str, options: ReadOptions, arm: Lines) -> Lines:
+    found = (headers.header_of(sheet, options.modules.tables) for sheet in sheets if sheet.rows)
+    if not any(header and header.kind.makes_objects for header in found):
+        return []
     facts = TableFacts(name, base, sheets, options.modules.tables, Surroundings(arm, []), is_alone=True)
     facts.read(only_making_objects=True)
     new = {triple.subject for triple in facts.triples if triple.predicate.value == ARM.id}

@@ -8,7 +8,6 @@ from stepgraph.errors import StepgraphError
 from stepgraph.inputs import ReadOptions
 from stepgraph.inputs.table import objects_made_by
 from stepgraph.pipeline.tasks import Input
-from stepgraph.rdf import lines
 from stepgraph.tables.facts import Surroundings
 
 
@@ -18,7 +17,7 @@ def surroundings_of(inputs: list[Input], options: ReadOptions) -> Surroundings:
     for input in inputs:
         if not files.is_table(input.name):
             with suppress(StepgraphError):
-                arm += lines.of(input.open(options).arm_store())
+                arm += input.open(options).arm_lines()
     for input in inputs:
         if files.is_table(input.name):
             with suppress(StepgraphError):

@@ -75,6 +75,7 @@ def enrich(
             warnings.append(Finding("step.replaced", Severity.INFO, f"removed, since they are unused: {listed}"))
 
     settings = Settings(Level.ALL, structure_only=level is Level.ARM)
+    result.source.keeps_arm = True
     report = checking.validate(result.source, settings)
     violations = _new_violations(report, original, settings, records)
     lost = _describe_lost_facts(facts, records, result)

@@ -105,10 +105,11 @@ class Facts:
     def _respell_and_match(self, triples: set[Triple]) -> set[Triple]:
         """Objects are matched after each stage of updates, since the next stage asks what the file says of them."""
         matcher = Matcher(self._target)
-        store, is_matched = None, False
+        store, before, is_matched = None, None, False
         for updates in spellings.stages():
-            store = store if store is not None else self._store_with(triples)
-            before = _text_of(store)
+            if store is None:
+                store = self._store_with(triples)
+                before = _text_of(store)
             spellings.respell(store, updates, vocabulary.bundled_ontology())
             if _text_of(store) != before:  # most stages change nothing, and their store serves the next
                 triples = self._lacking(from_quad(quad) for quad in store if not _is_marker(quad))

@@ -4,12 +4,12 @@ import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from stepgraph.inputs import Level, ReadOptions
+from stepgraph.inputs import ReadOptions
 from stepgraph.inputs.step import StepSource
 from stepgraph.mim import iris
 from stepgraph.mim.instances import Instances
+from stepgraph.rdf import lines
 from stepgraph.rdf.oxigraph import Resource
-from stepgraph.rdf.store import triples_of
 from stepgraph.writing.triples import Properties, Triple, from_quad, group_by_subject, normalize
 
 
@@ -34,7 +34,7 @@ class Target:
     @cached_property
     def triples(self) -> set[Triple]:
         """The file's ARM graph."""
-        return set(map(from_quad, triples_of([self.source.section(Level.ARM)])))
+        return set(map(from_quad, lines.parsed(self.source.arm_lines())))
 
     @cached_property
     def normalized_triples(self) -> set[Triple]:
