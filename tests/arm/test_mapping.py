@@ -85,7 +85,7 @@ def test_every_bundled_query_has_one_tree_in_any_layout(layout):
 def test_stencils_change_nothing(path, format, monkeypatch):
     outcomes = []
     for sightings in (1, sys.maxsize):
-        monkeypatch.setattr("stepgraph.mim.rendering.SIGHTINGS", sightings)
+        monkeypatch.setattr("stepgraph.mim.likeness.SIGHTINGS", sightings)
         model = stepgraph.read(path)
         outcomes.append((exported(model, format, level="all"), model.findings))
     assert outcomes[0] == outcomes[1]

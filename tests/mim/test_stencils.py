@@ -3,7 +3,7 @@
 import pytest
 import rdflib
 
-from stepgraph.mim.rendering import SIGHTINGS
+from stepgraph.mim.likeness import SIGHTINGS
 from support import BASE, MIM, read_back, read_text, step_text
 
 

@@ -1,4 +1,6 @@
-"""Inference leaves out some of owlrl's work. The oracle is owlrl with all its rules, on the whole ontology."""
+"""The oracle of inference is owlrl with all its rules, on the whole ontology."""
+
+import random
 
 import owlrl
 import pyoxigraph as ox
@@ -7,7 +9,7 @@ import rdflib
 from owlrl.Namespaces import ERRNS
 
 import stepgraph
-from stepgraph.rdf import inference, vocabulary
+from stepgraph.rdf import inference, lines, vocabulary
 from stepgraph.rdf.namespaces import PREFIXES
 from support import EXAMPLES
 
@@ -42,6 +44,16 @@ ENTAILMENTS = {
         f":A rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom :A')} .",
         ":a a :A ; :p :b . :b :p :c . :d :p :e .",
     ),
+    "scm-svf": (
+        f":A rdfs:subClassOf {restriction(':p', 'owl:someValuesFrom :C')} . :C rdfs:subClassOf :D ."
+        f":B owl:equivalentClass {restriction(':p', 'owl:someValuesFrom :D')} .",
+        ":a a :A .",
+    ),
+    "scm-avf": (
+        f":A rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom :C')} . :q rdfs:subPropertyOf :p ."
+        f":B owl:equivalentClass {restriction(':q', 'owl:allValuesFrom :C')} .",
+        ":a a :A .",
+    ),
     "cls-hv": (f":A owl:equivalentClass {restriction(':p', 'owl:hasValue 1')} .", ":a a :A . :b :p 1 ."),
     "cls-oo": (":A owl:oneOf (:a :b) .", ":a :p :c ."),
     "cax-sco": (":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :C rdfs:subClassOf :D .", ":a a :A ."),
@@ -67,12 +79,28 @@ CONTRADICTIONS = {
     "cls-maxc1": (":A owl:onProperty :p ; owl:maxCardinality 0 .", ":a a :A ; :p :b ."),
     "cax-dw": (":A owl:disjointWith :B . :C rdfs:subClassOf :B .", ":a a :A, :C ."),
     "cax-adc": ("[] a owl:AllDisjointClasses ; owl:members (:A :B :C) .", ":a a :A, :C ."),
+    "cax-dw by cls-avf": (
+        f":A owl:disjointWith :B ; rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom :B')} .",
+        ":a a :A ; :p :b . :b a :A .",
+    ),
+    "a number for a text": (
+        f":A rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom xsd:string')} .",
+        ":a a :A ; :p 1 . :b :q 'text'^^xsd:string .",
+    ),
     "dt-not-type": (":p a owl:DatatypeProperty .", ':a :p "many"^^xsd:integer .'),
 }
 
 
 def parse(turtle):
     return list(ox.parse(DECLARED + turtle, ox.RdfFormat.TURTLE))
+
+
+BUNDLED = vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.ALIGNMENTS)
+
+
+def consequences(data, ontology=BUNDLED):
+    triples, contradictions = inference.Reasoner(ontology).consequences(lines.of(data))
+    return inference.Consequences(lines.parsed(triples), contradictions)
 
 
 def as_graph(quads, blank_nodes):
@@ -105,7 +133,7 @@ def assert_same_as_full_owlrl(result, data, ontology):
 @pytest.mark.parametrize("rule", ENTAILMENTS)
 def test_a_rule_concludes_what_it_does_in_full_owlrl(rule):
     ontology, data = map(parse, ENTAILMENTS[rule])
-    result = inference.consequences(data, ontology)
+    result = consequences(data, ontology)
     assert result.triples
     assert_same_as_full_owlrl(result, data, ontology)
 
@@ -113,42 +141,75 @@ def test_a_rule_concludes_what_it_does_in_full_owlrl(rule):
 @pytest.mark.parametrize("rule", MERGERS)
 def test_no_rule_merges_objects(rule):
     ontology, data = map(parse, MERGERS[rule])
-    assert inference.consequences(data, ontology).triples == []
+    assert consequences(data, ontology).triples == []
 
 
 @pytest.mark.parametrize("rule", CONTRADICTIONS)
 def test_a_rule_finds_the_contradictions_that_it_does_in_full_owlrl(rule):
     ontology, data = map(parse, CONTRADICTIONS[rule])
-    result = inference.consequences(data, ontology)
+    result = consequences(data, ontology)
     assert result.contradictions
     assert_same_as_full_owlrl(result, data, ontology)
+
+
+def random_case(seed):
+    """A few axioms of the kinds that need no owlrl, and a few facts, all in the same few terms."""
+    choice = random.Random(seed).choice
+
+    def filled(templates, count):
+        terms = {"C": ":A :B :C :D", "P": ":p :q :r", "I": ":a :b :c :d"}
+        words = " ".join(choice(templates) + " ." for _ in range(count)).split()
+        return parse(" ".join(choice(terms[word].split()) if word in terms else word for word in words))
+
+    restrictions = [restriction("P", f"owl:{kind}") for kind in ("allValuesFrom C", "someValuesFrom C", "hasValue I")]
+    axioms = [
+        f"C {link} {other}" for link in ("rdfs:subClassOf", "owl:equivalentClass") for other in ["C", *restrictions]
+    ]
+    axioms += ["C owl:unionOf ( C C )", "C owl:intersectionOf ( C C )", ":A owl:disjointWith :D"]
+    axioms += ["P rdfs:subPropertyOf P", "P owl:inverseOf P", "P owl:propertyChainAxiom ( P P P )"]
+    axioms += ["P a owl:TransitiveProperty", "P a owl:SymmetricProperty", "P rdfs:domain C", "P rdfs:range C"]
+    classes = parse("".join(f":{name} a owl:Class . " for name in "ABCD"))
+    return classes + filled(axioms, 5), filled(["I a C", "I P I", "I P I"], 6)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_axioms_give_what_they_do_in_full_owlrl(seed):
+    ontology, data = random_case(seed)
+    assert_same_as_full_owlrl(consequences(data, ontology), data, ontology)
+
+
+def test_sound_data_needs_no_owlrl(monkeypatch):
+    monkeypatch.delattr(inference.Reasoner, "_by_owlrl")
+    assert len(stepgraph.read(EXAMPLES / "pump.stp").graph(infer=True)) > len(
+        stepgraph.read(EXAMPLES / "pump.stp").graph()
+    )
 
 
 @pytest.mark.thorough
 def test_the_bundled_ontology_gives_what_it_does_in_full_owlrl():
     exported = stepgraph.read(EXAMPLES / "pump.stp").graph().serialize(format="nt")
     data = list(ox.parse(exported, ox.RdfFormat.N_TRIPLES))
-    result = inference.consequences(data)
+    result = consequences(data)
     assert any(triple.object.value.startswith(PREFIXES["foaf"]) for triple in result.triples)
-    assert_same_as_full_owlrl(result, data, vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.ALIGNMENTS))
+    assert_same_as_full_owlrl(result, data, BUNDLED)
 
 
 def test_nothing_is_reported_about_a_term_of_the_ontology_in_any_namespace():
     ontology = parse(":madeOf rdfs:range :Material . :steel a owl:NamedIndividual .")
-    result = inference.consequences(parse(":a :madeOf :steel, :brass ."), ontology)
+    result = consequences(parse(":a :madeOf :steel, :brass ."), ontology)
     assert result.triples == parse(":brass a :Material .")
 
 
 def test_the_given_ontology_takes_the_place_of_the_bundled_one():
     data = parse(":a a arm:Project, arm:Language .")
-    assert inference.consequences(data).contradictions
-    assert inference.consequences(data, []) == inference.Consequences([], [])
+    assert consequences(data).contradictions
+    assert consequences(data, []) == inference.Consequences([], [])
 
 
 def test_a_schema_within_the_data_is_applied_and_not_closed():
     data = parse(":A rdfs:subClassOf :B . :B a owl:Class ; rdfs:subClassOf :C . :a a :A . :b a :B .")
-    assert set(inference.consequences(data, []).triples) == set(parse(":a a :B, :C . :b a :C ."))
+    assert set(consequences(data, []).triples) == set(parse(":a a :B, :C . :b a :C ."))
 
 
 def test_zero_is_a_double():
-    assert inference.consequences(parse(":a :p 0.0e0, 1e-320 ."), []).contradictions == []
+    assert consequences(parse(":a :p 0.0e0, 1e-320 ."), []).contradictions == []

@@ -11,7 +11,7 @@ DEPTH = 500
 
 
 class Budget:
-    """What is left of the limits for the rule that is running."""
+    """What is left of the limits for the rule that is running. Compiled code counts it down."""
 
     __slots__ = ("_allowed_steps", "depth_left", "steps_left")
 
@@ -24,13 +24,9 @@ class Budget:
         self.steps_left = self._allowed_steps
         self.depth_left = DEPTH
 
-    def spend(self, steps: int) -> None:
-        """Count steps, and end the rule if it has passed either limit."""
-        self.steps_left -= steps
-        if self.steps_left < 0:
-            raise self.out_of_steps()
-        if self.depth_left < 0:
-            raise EvaluationError(f"its calls are nested more than {DEPTH} deep")
+    def too_deep(self) -> EvaluationError:
+        """The error for a rule that has no depth left."""
+        return EvaluationError(f"its calls are nested more than {DEPTH} deep")
 
     def out_of_steps(self) -> EvaluationError:
         """The error for a rule that has no steps left."""

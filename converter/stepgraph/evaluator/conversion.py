@@ -56,7 +56,7 @@ class Converter:
     def convert_untyped(self, value: written.Value) -> Value:
         """Convert a value without the help of a declared type."""
         if type(value) is written.Reference:
-            instance = self._instances_by_number.get(value) or self._add_missing_instance(int(value))
+            instance = self.instance_numbered(int(value))
             self.referenced.append(instance)
             return instance
         if isinstance(value, list):
@@ -68,9 +68,11 @@ class Converter:
             return None
         return value if isinstance(value, str | int | float) else MalformedValue("a value of another kind")
 
-    def _add_missing_instance(self, number: int) -> Instance:
+    def instance_numbered(self, number: int) -> Instance:
         """A reference to a record that the file lacks gives an instance of no entity."""
-        instance = self._instances_by_number[number] = Instance(number, _TYPE_OF_MISSING_INSTANCES, [])
+        instance = self._instances_by_number.get(number)
+        if instance is None:
+            instance = self._instances_by_number[number] = Instance(number, _TYPE_OF_MISSING_INSTANCES, [])
         return instance
 
     def _make_conversion(self, declared_type: TypeReference, dictionary: Dictionary) -> Conversion:

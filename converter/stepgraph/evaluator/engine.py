@@ -13,6 +13,7 @@ from stepgraph.evaluator.explanation import Explainer
 from stepgraph.evaluator.failures import FAILURES, raise_if_bug, reason_for
 from stepgraph.evaluator.machine import Machine
 from stepgraph.evaluator.population import Population
+from stepgraph.evaluator.probing import Prober
 from stepgraph.evaluator.structure import StructuralRule, Structure
 from stepgraph.evaluator.values import UNORDERED_KINDS, Aggregate, Instance, Value, show, truth, unwrap
 from stepgraph.express.declarations import CitedAttribute
@@ -65,6 +66,7 @@ class _FileChecker:
         self._is_wanted = is_wanted
         self._population = Population(records, specification.hierarchy)
         self._machine = Machine(specification, self._population)
+        self._prober = Prober(specification, self._population)
         self._failure_counts: Counter[str] = Counter()
         self._verdict = Verdict(findings_of_reading=list(self._population.findings))
 
@@ -112,7 +114,7 @@ class _FileChecker:
                 continue
             if check.entity is None:
                 self._check_file(check)
-            elif instances := self._population.instances_of(check.entity):
+            elif instances := self._prober.suspects(check, check.entity):
                 self._check_instances(check, instances)
 
     def _check_instances(self, check: Check, instances: list[Instance]) -> None:

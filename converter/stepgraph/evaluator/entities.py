@@ -8,6 +8,7 @@ from stepgraph.evaluator.failures import EvaluationError
 from stepgraph.evaluator.population import Population
 from stepgraph.evaluator.values import (
     AGGREGATE_CLASSES,
+    NO_INSTANCES,
     Aggregate,
     Bag,
     Instance,
@@ -26,7 +27,6 @@ Getter = Callable[[Instance], Value]
 Access = int | Getter
 """How an attribute is read: at a position of `Instance.values`, or by a function if it is not explicit."""
 
-_NO_INSTANCES = Bag()
 _KEYWORDS_BY_CLASS = {bool: "BOOLEAN", Bits: "BINARY", Item: None, str: "STRING", int: "INTEGER", float: "REAL"}
 """A subclass comes before its base. The item of an enumeration has no simple type."""
 
@@ -79,12 +79,10 @@ class EntityOperations:
         is_inherited = entity != role.member.entity
 
         def users_of(used: Value) -> Bag:
-            if type(used) is not Instance or attribute not in used.users:
-                return _NO_INSTANCES
-            users = used.users[attribute]
-            if is_inherited:  # instances of other subtypes have the attribute too
-                return Bag([user for user in users if entity in user.type.entities])
-            return Bag(users)
+            users = used.users.get(attribute, NO_INSTANCES) if type(used) is Instance else NO_INSTANCES
+            if users and is_inherited:  # instances of other subtypes have the attribute too
+                return Bag([user for user in users if type(user) is Instance and entity in user.type.entities])
+            return users
 
         return users_of
 
@@ -122,14 +120,14 @@ class EntityOperations:
 
     def _used_in(self, used: Value, role: Value) -> Bag:
         """USEDIN (15.26), for a role that is known only when the rule runs."""
-        return self._users_in_role(role)(used) if isinstance(role, str) else _NO_INSTANCES
+        return self._users_in_role(role)(used) if isinstance(role, str) else NO_INSTANCES
 
     def _find_users_in_role(self, role: str) -> Callable[[Value], Bag]:
         """Like `users_getter`, for a role such as 'SCHEMA.ENTITY.ATTRIBUTE'."""
         resolved = self._specification.folder.used_in(SELF, role)
         if isinstance(resolved, UsedIn):
             return self.users_getter(resolved.role)
-        return lambda used: _NO_INSTANCES
+        return lambda used: NO_INSTANCES
 
     def _roles_of(self, used: Value) -> Set | None:
         """ROLESOF (15.20)."""
@@ -160,7 +158,12 @@ def _construct(instance_type: InstanceType, values_by_attribute: dict[str, Value
 
 
 def _all_users(used: Value) -> Bag:
-    return Bag(chain.from_iterable(used.users.values())) if type(used) is Instance else _NO_INSTANCES
+    if type(used) is not Instance:
+        return NO_INSTANCES
+    if len(used.users) == 1:  # as for most instances
+        [users] = used.users.values()
+        return users
+    return Bag(chain.from_iterable(used.users.values()))
 
 
 def _type_keyword(value: Value) -> str | None:

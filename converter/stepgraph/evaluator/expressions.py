@@ -1,31 +1,52 @@
-"""Compiles an expression of the typed tree to a Python closure (ISO 10303-11, clause 12).
+"""Compiles an expression of the typed tree to lines of Python (ISO 10303-11, clause 12).
 
-The tree is looked at only once. The closure is then called for each instance, with a frame: the list of the values of
-all variables of its rule or routine.
+The tree is looked at only once. The lines test for the usual kinds of operand, and leave any other to the functions of
+`operators`, `comparisons` and `builtins`, which define what an operator means.
 """
 
-from collections.abc import Callable
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Protocol
 
 from stepgraph.evaluator import operators
 from stepgraph.evaluator.budget import Budget
 from stepgraph.evaluator.builtins import BUILT_INS
+from stepgraph.evaluator.code import FunctionWriter
 from stepgraph.evaluator.comparisons import COMPARISONS
 from stepgraph.evaluator.entities import Access, EntityOperations
 from stepgraph.evaluator.failures import EvaluationError
-from stepgraph.evaluator.population import Population
-from stepgraph.evaluator.values import AGGREGATE_CLASSES, Aggregate, Bag, Instance, InstanceType, Set, Value, truth
+from stepgraph.evaluator.values import (
+    AGGREGATE_CLASSES,
+    NO_INSTANCES,
+    Aggregate,
+    Bag,
+    Instance,
+    InstanceType,
+    List,
+    Set,
+    Value,
+    truth,
+)
 from stepgraph.express.typed import folding, nodes
 from stepgraph.express.typed.nodes import UNKNOWN, Apply, Const, Expression, TypeCount, Var
-
-Frame = list[Value]
-Closure = Callable[[Frame], Value]
-
-_Result = TypeVar("_Result")
 
 _FUNCTIONS: dict[str, Callable[..., Value]] = {**operators.OPERATORS, **BUILT_INS, **COMPARISONS}
 _ALWAYS_LOGICAL = {"AND", "OR", "XOR", "NOT", "EXISTS", *COMPARISONS}
 """The operators that give nothing but TRUE, FALSE and UNKNOWN."""
+_PYTHON_COMPARISONS = {"=": "==", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
+
+_KNOWN_NAMES: dict[str, object] = {
+    "Aggregate": Aggregate,
+    "Instance": Instance,
+    "AGGREGATE_CLASSES": AGGREGATE_CLASSES,
+    "COUNTED_FROM_1": frozenset([Set, Bag, List]),
+    "NO_INSTANCES": NO_INSTANCES,
+    "UNKNOWN": UNKNOWN,
+    "add_all": operators.add_all,
+    "coerce": operators.coerce,
+    "truth": truth,
+}
+"""What the lines of any rule may name."""
 
 
 class Runtime(Protocol):
@@ -33,276 +54,210 @@ class Runtime(Protocol):
 
     budget: Budget
     entities: EntityOperations
-    population: Population
 
+    def all_instances(self, entity: str) -> Set: ...
     def function(self, name: str) -> Callable[..., Value]: ...
-    def procedure(self, name: str) -> Callable[..., Frame]: ...
+    def procedure(self, name: str) -> Callable[..., tuple[Value, ...]]: ...
     def narrow(self, query: nodes.Query) -> nodes.Query: ...
 
 
+class _Accesses(dict[InstanceType, Access]):
+    """What the name of an attribute means, worked out once for each type of instance."""
+
+    def __init__(self, access_to: Callable[[InstanceType], Access]) -> None:
+        self._access_to = access_to
+
+    def __missing__(self, instance_type: InstanceType) -> Access:
+        access = self[instance_type] = self._access_to(instance_type)
+        return access
+
+
 class ExpressionCompiler:
-    """Compiles the expressions of one rule or routine, and gives each of its variables a position in the frame."""
+    """Compiles the expressions of one rule or routine.
 
-    def __init__(self, runtime: Runtime, parameters: tuple[str, ...]) -> None:
+    Each method adds the lines that work out a value, and gives the Python name that then holds it.
+    """
+
+    def __init__(self, runtime: Runtime, parameters: Sequence[str]) -> None:
         self._runtime = runtime
-        self._positions = {name: position for position, name in enumerate(parameters)}
+        self._code = FunctionWriter(parameters, _KNOWN_NAMES | {"budget": runtime.budget})
 
-    @property
-    def frame_size(self) -> int:
-        """The number of variables in all that has been compiled so far."""
-        return len(self._positions)
+    def function_of(self, expression: Expression) -> Callable[..., Value]:
+        """The function from the parameters to the value of the expression."""
+        self._code.add(f"return {self._value(expression)}")
+        return self._code.finish()
 
-    def _position_of(self, variable: str) -> int:
-        return self._positions.setdefault(variable, len(self._positions))
-
-    def compile(self, node: Expression) -> Closure:
-        runtime = self._runtime
+    def _value(self, node: Expression) -> str:
+        runtime, code = self._runtime, self._code
         match node:
             case Const(value):
-                return lambda frame: value
+                return code.name_of(value)
             case Var(name):
-                position = self._position_of(name)
-                return lambda frame: frame[position]
+                return code.variable(name)
             case Apply():
-                return self._compile_operation(node)
+                return self._operation(node)
             case nodes.Attribute():
-                return self._compile_attribute(node)
+                return self._attribute(node)
             case nodes.Call(name, arguments):
-                return self._compile_call(runtime.function(name), arguments)
+                return self._call(runtime.function(name), arguments)
             case nodes.Query():
-                return self._compile_query(runtime.narrow(node))
-            case nodes.UsedIn(operand, role):
-                return self._compile_call(runtime.entities.users_getter(role), (operand,))
+                return self._query(runtime.narrow(node))
+            case nodes.UsedIn():
+                return self._users(node)
             case TypeCount(operand, names):
-                return self._compile_call(lambda value: len(names & runtime.entities.type_names(value)), (operand,))
+                return code.assign(f"len({code.name_of(names)} & {self._type_names(operand)})")
             case nodes.Population(entity):
-                return lambda frame: runtime.population.set_of(entity)
-            case nodes.Group():
-                return self._compile_group(node)
+                return self._call(runtime.all_instances, [Const(entity)])
+            case nodes.Group(operand, entity):  # `operand\entity` (12.7.4)
+                value = self._value(operand)
+                has_entity = f"type({value}) is Instance and {code.name_of(entity)} in {value}.type.entities"
+                return code.assign(f"{value} if {has_entity} else None")
             case nodes.Construct(entity, members, arguments):
-                return self._compile_call(runtime.entities.constructor(entity, members), arguments)
+                return self._call(runtime.entities.constructor(entity, members), arguments)
             case nodes.Aggregation():
-                return self._compile_aggregation(node)
+                return self._aggregation(node)
             case nodes.Coerce():
-                return self._compile_coercion(node)
+                return self._coercion(node)
             case nodes.Conditional():
-                return self._compile_conditional(node)
+                return self._conditional(node)
             case nodes.Gather():
-                return self._compile_gather(node)
+                return self._gather(node)
         assert isinstance(node, nodes.Defect), "only the compiler of shapes makes the other nodes"
-        return _failing(node.reason)
+        return self._call(fail, [Const(node.reason)])
 
-    def _compile_condition(self, node: Expression) -> Closure:
-        """Like `compile`, but the closure gives TRUE, FALSE or UNKNOWN, and nothing else."""
-        value = self.compile(node)
+    def _condition(self, node: Expression) -> str:
+        """Like `_value`, but the name holds TRUE, FALSE or UNKNOWN, and nothing else."""
+        value = self._value(node)
         if isinstance(node, Apply) and node.operator in _ALWAYS_LOGICAL:
             return value
-        return lambda frame: truth(value(frame))
+        return self._code.assign(f"{value} if type({value}) is bool else truth({value})")
 
-    def _compile_call(
-        self, function: Callable[..., _Result], operands: tuple[Expression, ...]
-    ) -> Callable[[Frame], _Result]:
-        """Call a Python function on the values of some expressions. The first three cases only save time."""
-        match operands:
-            case (Var(name),):
-                position = self._position_of(name)
-                return lambda frame: function(frame[position])
-            case (operand,):
-                only = self.compile(operand)
-                return lambda frame: function(only(frame))
-            case (left_operand, right_operand):
-                left, right = self.compile(left_operand), self.compile(right_operand)
-                return lambda frame: function(left(frame), right(frame))
-        arguments = [self.compile(operand) for operand in operands]
-        return lambda frame: function(*[argument(frame) for argument in arguments])
+    def _call(self, function: Callable[..., object], operands: Sequence[Expression]) -> str:
+        """Call a Python function on the values of some expressions."""
+        arguments = ", ".join(map(self._value, operands))
+        return self._code.assign(f"{self._code.name_of(function)}({arguments})")
 
-    def _compile_operation(self, node: Apply) -> Closure:
+    def _operation(self, node: Apply) -> str:
+        code = self._code
         match node:
             case Apply("NOT", (operand,)):
-                return self._compile_not(operand)
-            case Apply("AND", (left, right)):
-                return self._compile_and_or(left, right, decisive=False)
-            case Apply("OR", (left, right)):
-                return self._compile_and_or(left, right, decisive=True)
+                outcome = self._condition(operand)
+                return code.assign(f"UNKNOWN if {outcome} is UNKNOWN else not {outcome}")
+            case Apply("AND" | "OR" as operator, (left, right)):
+                return self._and_or(left, right, decisive=operator == "OR")
             case Apply("XOR", (left, right)):
-                return self._compile_xor(left, right)
-            # The next three forms are so common that each has a closure of its own, for speed.
-            case Apply(">", (TypeCount(operand, names), Const(0))):
-                return self._compile_type_test(operand, names)
-            case Apply(operator, (Apply("SIZEOF", (operand,)), Const(int(bound)))) if operator in folding.COMPARISONS:
-                return self._compile_size_test(operand, folding.COMPARISONS[operator], bound)
-            case Apply("[]", (operand, Var(name))):
-                return self._compile_index_by_variable(operand, name)
+                first, second = self._condition(left), self._condition(right)
+                return code.assign(f"UNKNOWN if {first} is UNKNOWN or {second} is UNKNOWN else {first} != {second}")
+            case Apply(">", (TypeCount(operand, names), Const(0))):  # `'SCHEMA.NAME' IN TYPEOF(operand)`
+                return code.assign(f"not {code.name_of(names)}.isdisjoint({self._type_names(operand)})")
+            case Apply(operator, (Apply("SIZEOF", (operand,)), Const(int(bound)))) if operator in _PYTHON_COMPARISONS:
+                aggregate = self._value(operand)
+                holds = f"len({aggregate}) {_PYTHON_COMPARISONS[operator]} {code.name_of(bound)}"
+                return code.assign(f"{holds} if isinstance({aggregate}, Aggregate) else UNKNOWN")
         function = _FUNCTIONS.get(node.operator) or self._runtime.entities.built_ins[node.operator]
-        return self._compile_call(function, node.operands)
+        operands = list(map(self._value, node.operands))
+        in_general = f"{code.name_of(function)}({', '.join(operands)})"
+        shortcut = _shortcut(node.operator, operands)
+        return code.assign(f"{shortcut} else {in_general}" if shortcut else in_general)
 
-    def _compile_not(self, operand: Expression) -> Closure:
-        condition = self._compile_condition(operand)
-
-        def negation(frame: Frame) -> Value:
-            outcome = condition(frame)
-            return UNKNOWN if outcome is UNKNOWN else not outcome
-
-        return negation
-
-    def _compile_and_or(self, left_operand: Expression, right_operand: Expression, decisive: bool) -> Closure:
+    def _and_or(self, left: Expression, right: Expression, decisive: bool) -> str:
         """One operand with the decisive value settles the outcome (12.4). If the left has it, the right is not run."""
-        left, right = self._compile_condition(left_operand), self._compile_condition(right_operand)
+        outcome = self._code.assign(self._condition(left))
+        with self._code.under(f"if {outcome} is not {decisive}"):
+            second = self._condition(right)
+            self._code.add(f"if {second} is not {not decisive}: {outcome} = {second}")
+        return outcome
 
-        def and_or(frame: Frame) -> Value:
-            first = left(frame)
-            if first is decisive:
-                return decisive
-            second = right(frame)
-            if second is decisive:
-                return decisive
-            return UNKNOWN if first is UNKNOWN else second
+    def _type_names(self, operand: Expression) -> str:
+        value, type_names_of = self._value(operand), self._code.name_of(self._runtime.entities.type_names)
+        return self._code.assign(f"{value}.type.type_names if type({value}) is Instance else {type_names_of}({value})")
 
-        return and_or
+    def _attribute(self, node: nodes.Attribute) -> str:
+        """`operand.name` (12.7.3)."""
+        code, instance = self._code, self._value(node.operand)
+        accesses = code.name_of(_Accesses(partial(self._runtime.entities.access_to, node.choices)))
+        value = code.assign("None")
+        with code.under(f"if type({instance}) is Instance"):
+            access = code.assign(f"{accesses}[{instance}.type]")
+            code.add(f"{value} = {instance}.values[{access}] if type({access}) is int else {access}({instance})")
+        return value
 
-    def _compile_xor(self, left_operand: Expression, right_operand: Expression) -> Closure:
-        left, right = self._compile_condition(left_operand), self._compile_condition(right_operand)
+    def _users(self, node: nodes.UsedIn) -> str:
+        if node.role is None or node.role.entity != node.role.member.entity:
+            return self._call(self._runtime.entities.users_getter(node.role), [node.operand])
+        used, attribute = self._value(node.operand), self._code.name_of(node.role.member.qualified_name)
+        users = f"{used}.users.get({attribute}, NO_INSTANCES)"
+        return self._code.assign(f"{users} if type({used}) is Instance else NO_INSTANCES")
 
-        def xor(frame: Frame) -> Value:
-            first, second = left(frame), right(frame)
-            return UNKNOWN if first is UNKNOWN or second is UNKNOWN else first != second
+    def _query(self, node: nodes.Query) -> str:
+        """`QUERY(variable <* source | condition)` (12.6.7). An ARRAY keeps its bounds, and gets `?` for the others."""
+        code, source = self._code, self._value(node.source)
+        member = code.variable(node.variable)
+        result = code.assign(f"{source} if isinstance({source}, Aggregate) else None")
+        with code.under(f"if {result}"):
+            self._spend(f"len({source})")
+            selected, is_array = code.assign("[]"), code.assign(f"{source}.kind == 'ARRAY'")
+            with code.under(f"for {member} in {source}"):
+                code.add(f"if {is_array} and {member} is None: {selected}.append(None); continue")
+                is_selected = self._condition(node.condition)
+                code.add(f"if {is_selected} is True: {selected}.append({member})")
+                code.add(f"elif {is_array}: {selected}.append(None)")
+            code.add(f"{result} = (type({source}) if {is_array} else AGGREGATE_CLASSES[{source}.kind])({selected})")
+        return result
 
-        return xor
+    def _gather(self, node: nodes.Gather) -> str:
+        code, source = self._code, self._value(node.source)
+        result = code.assign("NO_INSTANCES")
+        with code.under(f"if isinstance({source}, Aggregate) and {source}"):
+            self._spend(f"len({source})")
+            terms = code.assign("[]")
+            with code.under(f"for {code.variable(node.variable)} in {source}"):
+                code.add(f"{terms}.append({self._value(node.body)})")
+            code.add(f"{result} = add_all({result}, {terms})")
+        return result
 
-    def _compile_type_test(self, operand: Expression, names: frozenset[str]) -> Closure:
-        """`'SCHEMA.NAME' IN TYPEOF(operand)`, for any of the names."""
-        value_of, type_names_of = self.compile(operand), self._runtime.entities.type_names
-
-        def has_type(frame: Frame) -> bool:
-            value = value_of(frame)
-            type_names = value.type.type_names if type(value) is Instance else type_names_of(value)
-            return not names.isdisjoint(type_names)
-
-        return has_type
-
-    def _compile_size_test(self, operand: Expression, holds: Callable[[int, int], bool], bound: int) -> Closure:
-        """`SIZEOF(operand) = 0`, and the like."""
-        aggregate_of = self.compile(operand)
-
-        def has_size(frame: Frame) -> Value:
-            aggregate = aggregate_of(frame)
-            return holds(len(aggregate), bound) if isinstance(aggregate, Aggregate) else UNKNOWN
-
-        return has_size
-
-    def _compile_index_by_variable(self, operand: Expression, variable: str) -> Closure:
-        """`operand[i]`, as in a loop over a SET or a BAG."""
-        indexed_of, position = self.compile(operand), self._position_of(variable)
-
-        def member(frame: Frame) -> Value:
-            indexed, index = indexed_of(frame), frame[position]
-            if (type(indexed) is Set or type(indexed) is Bag) and type(index) is int and 0 < index <= len(indexed):
-                return indexed[index - 1]
-            return operators.index(indexed, index)
-
-        return member
-
-    def _compile_attribute(self, node: nodes.Attribute) -> Closure:
-        """`operand.name` (12.7.3). What the name means is worked out once for each type of instance."""
-        instance_of, access_to = self.compile(node.operand), self._runtime.entities.access_to
-        accesses: dict[InstanceType, Access] = {}
-
-        def attribute(frame: Frame) -> Value:
-            instance = instance_of(frame)
-            if type(instance) is not Instance:
-                return None
-            access = accesses.get(instance.type)
-            if access is None:
-                access = accesses[instance.type] = access_to(node.choices, instance.type)
-            return instance.values[access] if isinstance(access, int) else access(instance)
-
-        return attribute
-
-    def _compile_group(self, node: nodes.Group) -> Closure:
-        r"""`operand\entity` (12.7.4)."""
-        entity = node.entity
-
-        def group(value: Value) -> Value:
-            return value if type(value) is Instance and entity in value.type.entities else None
-
-        return self._compile_call(group, (node.operand,))
-
-    def _compile_query(self, node: nodes.Query) -> Closure:
-        """`QUERY(variable <* source | condition)` (12.6.7)."""
-        source_of = self.compile(node.source)
-        position = self._position_of(node.variable)
-        condition = self._compile_condition(node.condition)
-        spend = self._runtime.budget.spend
-
-        def query(frame: Frame) -> Value:
-            source = source_of(frame)
-            if not isinstance(source, Aggregate):
-                return None
-            if not source:
-                return source
-            spend(len(source))
-            if source.kind == "ARRAY":
-                return query_array(frame, source)
-            selected = []
-            for member in source:
-                frame[position] = member
-                if condition(frame) is True:
-                    selected.append(member)
-            return AGGREGATE_CLASSES[source.kind](selected)
-
-        def query_array(frame: Frame, source: Aggregate) -> Value:
-            """An ARRAY keeps its bounds, and has `?` for each member that is not selected."""
-            members = []
-            for member in source:
-                frame[position] = member
-                is_selected = member is not None and condition(frame) is True
-                members.append(member if is_selected else None)
-            return type(source)(members)
-
-        return query
-
-    def _compile_gather(self, node: nodes.Gather) -> Closure:
-        source_of = self.compile(node.source)
-        position = self._position_of(node.variable)
-        body = self.compile(node.body)
-        spend = self._runtime.budget.spend
-
-        def gather(frame: Frame) -> Value:
-            source = source_of(frame)
-            members = source if isinstance(source, Aggregate) else ()
-            spend(len(members))
-            results = []
-            for member in members:
-                frame[position] = member
-                results.append(body(frame))
-            return operators.add_all(Bag(), results)
-
-        return gather
-
-    def _compile_aggregation(self, node: nodes.Aggregation) -> Closure:
+    def _aggregation(self, node: nodes.Aggregation) -> str:
         """`[a, b]` (12.9). One of constants is built only once."""
         constants = folding.constants_in(node)
         if constants is not None:
-            aggregate = AGGREGATE_CLASSES[node.kind](constants)
-            return lambda frame: aggregate
-        return self._compile_call(lambda *members: operators.coerce(Aggregate(members), node.kind), node.elements)
+            return self._code.name_of(AGGREGATE_CLASSES[node.kind](constants))
+        members = ", ".join(map(self._value, node.elements))
+        return self._code.assign(f"coerce(Aggregate([{members}]), {self._code.name_of(node.kind)})")
 
-    def _compile_coercion(self, node: nodes.Coerce) -> Closure:
+    def _coercion(self, node: nodes.Coerce) -> str:
         if node.kind == "ARRAY" and node.lower and node.upper:
-            return self._compile_call(operators.coerce_to_array, (node.operand, node.lower, node.upper))
-        value_of, kind = self.compile(node.operand), node.kind
-        return lambda frame: operators.coerce(value_of(frame), kind)
+            return self._call(operators.coerce_to_array, (node.operand, node.lower, node.upper))
+        code, value = self._code, self._value(node.operand)
+        has_kind = f"type({value}) is {code.name_of(AGGREGATE_CLASSES[node.kind])}"
+        return code.assign(f"{value} if {has_kind} else coerce({value}, {code.name_of(node.kind)})")
 
-    def _compile_conditional(self, node: nodes.Conditional) -> Closure:
-        condition = self._compile_condition(node.condition)
-        then, otherwise = self.compile(node.then), self.compile(node.otherwise)
-        return lambda frame: then(frame) if condition(frame) is True else otherwise(frame)
+    def _conditional(self, node: nodes.Conditional) -> str:
+        code, result = self._code, self._code.temporary()
+        with code.under(f"if {self._condition(node.condition)} is True"):
+            code.add(f"{result} = {self._value(node.then)}")
+        with code.under("else"):
+            code.add(f"{result} = {self._value(node.otherwise)}")
+        return result
+
+    def _spend(self, steps: str) -> None:
+        self._code.add(f"budget.steps_left -= {steps}", "if budget.steps_left < 0: raise budget.out_of_steps()")
 
 
-def _failing(reason: str) -> Closure:
-    """The closure for a defect of the schema. It ends only a rule that comes to it."""
+def _shortcut(operator: str, operands: list[str]) -> str | None:
+    """The start of a conditional expression, `value if test`, for the usual operands of a common operator."""
+    match operator, operands:
+        case "SIZEOF", [aggregate]:
+            return f"len({aggregate}) if isinstance({aggregate}, Aggregate)"
+        case "HIINDEX", [aggregate]:
+            return f"len({aggregate}) if type({aggregate}) in COUNTED_FROM_1"
+        case "[]", [aggregate, index]:
+            are_usual = f"type({aggregate}) in COUNTED_FROM_1 and type({index}) is int"
+            return f"{aggregate}[{index} - 1] if {are_usual} and 0 < {index} <= len({aggregate})"
+        case _, [left, right] if operator in _PYTHON_COMPARISONS:
+            return f"{left} {_PYTHON_COMPARISONS[operator]} {right} if type({left}) is type({right}) is int"
+    return None
 
-    def fail(frame: Frame) -> Value:
-        raise EvaluationError(reason)
 
-    return fail
+def fail(reason: str) -> Value:
+    """End a rule that has come to a defect of the schema."""
+    raise EvaluationError(reason)

@@ -10,14 +10,15 @@ from typing import Final
 
 from stepgraph.evaluator.budget import Budget
 from stepgraph.evaluator.entities import EntityOperations
-from stepgraph.evaluator.expressions import ExpressionCompiler, Frame
+from stepgraph.evaluator.expressions import ExpressionCompiler
 from stepgraph.evaluator.failures import EvaluationError
 from stepgraph.evaluator.narrowing import QueryNarrower
 from stepgraph.evaluator.population import Population
-from stepgraph.evaluator.statements import RESULT_VARIABLE, Action, StatementCompiler
-from stepgraph.evaluator.values import Aggregate, Instance, Value
+from stepgraph.evaluator.sharing import looks_only_at_users
+from stepgraph.evaluator.statements import RoutineCompiler
+from stepgraph.evaluator.values import Aggregate, Instance, Set, Value
 from stepgraph.evaluator.visited import without_visited
-from stepgraph.express.typed.nodes import SELF, Expression, Routine
+from stepgraph.express.typed.nodes import SELF, Expression
 from stepgraph.express.typed.specification import Specification
 
 SelfFunction = Callable[[Instance | None], Value]
@@ -47,77 +48,65 @@ class Machine:
 
     def __init__(self, specification: Specification, population: Population) -> None:
         self._specification = specification
-        self.population = population
+        self._population = population
         self.budget = Budget(len(population.instances))
         self.function = cache(self._make_function)
         self.procedure = cache(self._make_procedure)
+        self._compiled = cache(self._compile)
+        self._has_met_cycle = False
         self.entities = EntityOperations(specification, population, self.function)
         self.narrow = QueryNarrower(specification).narrow
 
+    def all_instances(self, entity: str) -> Set:
+        return self._population.set_of(entity)
+
     def of_self(self, expression: Expression) -> SelfFunction:
         """Compile an expression whose only free variable is SELF."""
-        compiler = ExpressionCompiler(self, (SELF.name,))
-        closure = compiler.compile(expression)
-        frame: Frame = [None] * compiler.frame_size  # no rule calls another, so that one frame serves all calls
+        return ExpressionCompiler(self, [SELF.name]).function_of(expression)
 
-        def evaluate(instance: Instance | None) -> Value:
-            frame[0] = instance
-            return closure(frame)
+    def _compile(self, name: str, is_procedure: bool = False) -> Callable[..., Value]:
+        return RoutineCompiler(self, self._specification.routine(name), is_procedure).compile()
 
-        return evaluate
-
-    def compiled(self, routine: Routine) -> tuple[Action, Frame]:
-        """The body of a routine, and what follows the arguments in a new frame: the result, then the locals."""
-        compiler = StatementCompiler(self, (*routine.parameters, RESULT_VARIABLE))
-        body = compiler.compile_block(routine.body)
-        return body, [None] * (compiler.frame_size - len(routine.parameters))
-
-    def _make_procedure(self, name: str) -> Callable[..., Frame]:
-        """A Python function that runs a routine, and returns the frame as the routine leaves it."""
-        budget = self.budget
-        compile_once = cache(lambda: self.compiled(self._specification.routine(name)))
-
-        def run(*arguments: Value) -> Frame:
-            body, other_variables = compile_once()
-            frame = [*arguments, *other_variables]
-            budget.depth_left -= 1
-            budget.spend(1)
-            body(frame)
-            budget.depth_left += 1
-            return frame
-
-        return run
+    def _make_procedure(self, name: str) -> Callable[..., tuple[Value, ...]]:
+        """A Python function that runs a routine, and returns the parameters as the routine leaves them."""
+        return lambda *arguments: self._compiled(name, is_procedure=True)(*arguments)  # type: ignore[return-value]
 
     def _make_function(self, name: str) -> Callable[..., Value]:
         """A Python function that runs a routine, and returns its result.
 
         Only calls on instances of the file are remembered. Other arguments seldom recur, and hash slowly.
         """
-        run = self.procedure(name)
+        run: Callable[..., Value] | None = None
+        is_shared = False
         search_variant = cache(lambda: self._make_search(name))
-        results: dict[tuple[Value, ...], Value | _NoResult] = {}
+        results: dict[tuple[object, ...], Value | _NoResult] = {}
 
         def call(*arguments: Value) -> Value:
+            nonlocal run, is_shared
+            if run is None:
+                run = self._compiled(name)
+                is_shared = looks_only_at_users(self._specification.routine(name), self._specification)
             for argument in arguments:
                 if type(argument) is not Instance or argument.number is None:
                     is_empty_aggregate = isinstance(argument, Aggregate) and not argument
                     if is_empty_aggregate and argument is arguments[-1] and (search := search_variant()):
                         return search(*arguments)
-                    return run(*arguments)[len(arguments)]
-            result = results.get(arguments, _NOT_CALLED)
-            if result is _RUNNING:
+                    return run(*arguments)
+            key: tuple[object, ...] = arguments
+            if is_shared and not self._has_met_cycle:
+                key = (id(arguments[0].users), *arguments[1:])  # type: ignore[union-attr]  # all are instances
+            result = results.get(key, _NOT_CALLED)
+            if result is _NOT_CALLED:
+                if len(results) > _MAX_REMEMBERED_RESULTS:
+                    results.clear()
+                results[key] = _RUNNING
+                try:
+                    result = results[key] = run(*arguments)
+                except BaseException:
+                    results.pop(key, None)
+                    raise
+            elif result is _RUNNING:
                 raise _CycleError(f"{_name_in_schema(name)} goes round a cycle")
-            return run_and_remember(arguments) if result is _NOT_CALLED else result
-
-        def run_and_remember(arguments: tuple[Value, ...]) -> Value:
-            if len(results) > _MAX_REMEMBERED_RESULTS:
-                results.clear()
-            results[arguments] = _RUNNING
-            try:
-                result = results[arguments] = run(*arguments)[len(arguments)]
-            except BaseException:
-                results.pop(arguments, None)
-                raise
             return result
 
         return call
@@ -128,15 +117,15 @@ class Machine:
         if variant is None:
             return None
         self._specification.register(variant)
-        search_without_path, run_original = self.function(variant.name), self.procedure(name)
+        search_without_path = self.function(variant.name)
 
         def search(*arguments: Value) -> Value:
             depth_left = self.budget.depth_left
             try:
                 return search_without_path(arguments[0])
             except _CycleError:
-                self.budget.depth_left = depth_left
-                return run_original(*arguments)[len(arguments)]
+                self.budget.depth_left, self._has_met_cycle = depth_left, True
+                return self._compiled(name)(*arguments)
 
         return search
 

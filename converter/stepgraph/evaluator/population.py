@@ -1,17 +1,20 @@
 """The instances of a file, with their values converted and their back references indexed."""
 
-from collections.abc import Iterable
-from functools import cache
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from itertools import chain
 from operator import attrgetter
 
 from stepgraph import progress
 from stepgraph.evaluator.conversion import Conversion, Converter
-from stepgraph.evaluator.values import NO_USERS, Instance, InstanceType, Set
+from stepgraph.evaluator.stencils import Stencil, stencil_for
+from stepgraph.evaluator.values import NO_USERS, Bag, Instance, InstanceType, Set
 from stepgraph.express.typed.hierarchy import Hierarchy
 from stepgraph.findings import Finding
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.layout import Layout, PartLayout
+from stepgraph.mim.likeness import Spelling, Stencils
 from stepgraph.part21 import values as written
 from stepgraph.rdf.namespaces import SG, local_name
 
@@ -42,14 +45,19 @@ class Population:
         """The instance of each row of the file's table."""
         self.by_type: dict[InstanceType, list[Instance]] = {instance_type: [] for instance_type in types}
         self._converter = Converter(dict(zip(table.numbers, self.instances, strict=True)))
+        self._further_users: defaultdict[Instance, list[tuple[str, Instance]]] = defaultdict(list)
+        self.roles: set[str] = set()
+        """The attributes by which any instance refers to another."""
+        self._read_rows()
+        self._enter_further_users()
 
-        conversions = [self._attribute_conversions(layout) for layout in records.layouts]
-        for row in progress.tracked(range(len(table)), len(table), "parsing"):
-            self._read_row(row, conversions[table.kinds[row]])
+    def types_of(self, entity: str) -> list[InstanceType]:
+        """The types of the file's instances of an entity."""
+        return [instance_type for instance_type in self.by_type if entity in instance_type.entities]
 
     def _find_instances(self, entity: str) -> list[Instance]:
         """The instances of an entity and of its subtypes, in the order of their numbers."""
-        groups = (instances for instance_type, instances in self.by_type.items() if entity in instance_type.entities)
+        groups = map(self.by_type.__getitem__, self.types_of(entity))
         return sorted(chain.from_iterable(groups), key=attrgetter("number"))
 
     def _make_set(self, entity: str) -> Set:
@@ -74,28 +82,38 @@ class Population:
         known_entities = filter(self._dictionary.has_entity, entities)
         return frozenset(chain.from_iterable(map(self._hierarchy.type_names, known_entities)))
 
-    def _attribute_conversions(self, layout: Layout) -> _AttributeConversions:
-        return [
-            (local_name(predicate), self._converter.conversion_for(slot.attribute.declared_type, slot.dictionary))
-            for predicate, slot in layout.slots.items()
-        ]
+    def _read_rows(self) -> None:
+        """Give each instance its values, and enter it as a user of the instances that it refers to."""
+        records = self._records
+        find_stencil = Stencils(records.file, self._make_stencil).find
+        conversions_of = cache(partial(_attribute_conversions, self._converter))
+        for row, instance in enumerate(progress.tracked(self.instances, len(self.instances), "parsing")):
+            self.by_type[instance.type].append(instance)
+            stencil, texts = find_stencil(row)
+            if stencil:
+                stencil(instance, texts)
+            else:
+                self._read_row(row, conversions_of(records.layout(row)))
+
+    def _make_stencil(self, spelling: Spelling, row: int) -> Stencil | None:
+        layout = self._records.layout(row)
+        parts = self._records.file.try_parse(spelling.marked_record.encode()) or []
+        if [len(part.values) for part in parts] != [len(part.slots) for part in layout.parts]:
+            return None
+        conversions = _attribute_conversions(Converter({}), layout)
+        marked = zip(conversions, self._match_values(row, parts, layout), strict=True)
+        values = {attribute: None if value is None else convert(value) for (attribute, convert), value in marked}
+        return stencil_for(values, self._converter.instance_numbered, self._enter_as_user)
 
     def _read_row(self, row: int, conversions: _AttributeConversions) -> None:
-        """Give the instance of a row its values, and enter it as a user of the instances that it refers to."""
         instance = self.instances[row]
-        self.by_type[instance.type].append(instance)
         parsed, fault = self._records.file.parse(row)
         if fault:
             self.findings.append(self._records.file.finding(fault, row))
-        parts = parsed or []
-        layout = self._records.layout(row)
-        is_simple_and_complete = len(parts) == len(layout.parts) == 1 and len(parts[0].values) == len(conversions)
-        values = parts[0].values if is_simple_and_complete else self._match_values(row, parts, layout)
-        referenced = self._converter.referenced
+        values = self._match_values(row, parsed or [], self._records.layout(row))
         for (attribute, convert), value in zip(conversions, values, strict=True):
             instance.values.append(None if value is None else convert(value))
-            if referenced:
-                self._enter_as_user(instance, attribute)
+            self._enter_as_user_of_converted(instance, attribute)
 
     def _match_values(self, row: int, parts: list[written.Part], layout: Layout) -> list[written.Value]:
         """The value of each attribute of a complex or a faulty record. They are matched as in the MIM export."""
@@ -109,7 +127,7 @@ class Population:
             else:  # the values belong to no known attribute, but their references still count for USEDIN
                 for position, value in enumerate(part.values, 1):
                     self._converter.convert_untyped(value)
-                    self._enter_as_user(self.instances[row], f"{part_layout.entity}.{position}")
+                    self._enter_as_user_of_converted(self.instances[row], f"{part_layout.entity}.{position}")
         return [values_by_predicate.get(predicate) for predicate in layout.slots]
 
     def _lacks_last_values(self, row: int, part: PartLayout) -> bool:
@@ -119,12 +137,33 @@ class Population:
         missing = node.properties.get(SG.missing_attribute, [])
         return bool(part.slots) and part.slots[-1].predicate in missing
 
-    def _enter_as_user(self, user: Instance, attribute: str) -> None:
+    def _enter_as_user_of_converted(self, user: Instance, attribute: str) -> None:
         """Enter the user with each instance that was met while one of its attributes was converted."""
-        referenced = self._converter.referenced
-        for used in dict.fromkeys(referenced):
+        if referenced := self._converter.referenced:
+            self._enter_as_user(user, attribute, referenced)
+            referenced.clear()
+
+    def _enter_as_user(self, user: Instance, attribute: str, referenced: Sequence[Instance]) -> None:
+        """Most instances have one user. Those that have the same one share their `users`."""
+        self.roles.add(attribute)
+        only_user = {attribute: Bag([user])}
+        for used in referenced:
             if used.users is NO_USERS:
-                used.users = {attribute: [user]}
-            else:
-                used.users.setdefault(attribute, []).append(user)
-        referenced.clear()
+                used.users = only_user
+            elif used.users is not only_user:
+                self._further_users[used].append((attribute, user))
+
+    def _enter_further_users(self) -> None:
+        while self._further_users:
+            used, further = self._further_users.popitem()
+            users = {attribute: list(first) for attribute, first in used.users.items()}
+            for attribute, user in dict.fromkeys(further):
+                users.setdefault(attribute, []).append(user)
+            used.users = {attribute: Bag(in_role) for attribute, in_role in users.items()}
+
+
+def _attribute_conversions(converter: Converter, layout: Layout) -> _AttributeConversions:
+    return [
+        (local_name(predicate), converter.conversion_for(slot.attribute.declared_type, slot.dictionary))
+        for predicate, slot in layout.slots.items()
+    ]

@@ -1,232 +1,162 @@
-"""Compiles the statements of a routine to Python closures (ISO 10303-11, clause 13)."""
+"""Compiles the statements of a routine to lines of Python (ISO 10303-11, clause 13)."""
 
 from collections.abc import Callable, Iterable
 from itertools import count, takewhile
+from typing import Any
 
 from stepgraph.evaluator import operators
-from stepgraph.evaluator.expressions import ExpressionCompiler, Frame, Runtime
-from stepgraph.evaluator.failures import EvaluationError
+from stepgraph.evaluator.expressions import ExpressionCompiler, Runtime, fail
 from stepgraph.evaluator.values import Value, is_number
 from stepgraph.express.trees import rewritten, walk
 from stepgraph.express.typed import nodes
-from stepgraph.express.typed.nodes import Apply, Assign, Block, Expression, Repeat, Statement, Var
+from stepgraph.express.typed.nodes import Apply, Assign, Block, Const, Expression, If, Repeat, Routine, Statement, Var
 from stepgraph.express.typed.resolver import variables_in
 
-Action = Callable[[Frame], str | None]
-"""A compiled statement. It gives None to go on with the next, or the keyword of a jump: RETURN, ESCAPE or SKIP."""
 
-_Setter = Callable[[Frame, Value], None]
+class RoutineCompiler(ExpressionCompiler):
+    """Compiles one routine. A function gives its result, and a procedure its parameters as it leaves them."""
 
-_PendingTerms = list[list[Value]]
-"""The terms that a loop has yet to add to a variable: a list for each run of the loop, since it may be re-entered."""
+    def __init__(self, runtime: Runtime, routine: Routine, is_procedure: bool) -> None:
+        super().__init__(runtime, routine.parameters)
+        self._routine = routine
+        self._is_procedure = is_procedure
+        self._loops: list[Repeat] = []
+        """The loops around the present statement, the innermost last."""
+        self._pending_terms: dict[str, str] = {}
+        """For each variable to which those loops do nothing but add, the list of what they have yet to add."""
 
-# The variables that the compiler adds are in upper case, and those of a schema in lower case.
-RESULT_VARIABLE = "RESULT"
-_ROUND_VARIABLE = "ROUND"
+    def compile(self) -> Callable[..., Any]:
+        self._code.add("budget.depth_left -= 1", "if budget.depth_left < 0: raise budget.too_deep()")
+        self._spend("1")
+        self._block(self._routine.body)
+        self._leave("None")
+        return self._code.finish()
 
+    def _leave(self, result: str) -> None:
+        parameters = "".join(f"{parameter}, " for parameter in self._code.parameters)
+        self._code.add("budget.depth_left += 1", f"return ({parameters})" if self._is_procedure else f"return {result}")
 
-class StatementCompiler(ExpressionCompiler):
-    """Compiles the body of one routine."""
+    def _block(self, statements: Block) -> None:
+        for statement in statements:
+            self._statement(statement)
 
-    def __init__(self, runtime: Runtime, parameters: tuple[str, ...]) -> None:
-        super().__init__(runtime, parameters)
-        self._accumulators: dict[str, _PendingTerms] = {}
-        """The variables to which the loops around the present statement do nothing but add."""
-
-    def compile_block(self, statements: Block) -> Action:
-        actions = [self._compile_statement(statement) for statement in statements]
-        if len(actions) == 1:
-            return actions[0]
-
-        def block(frame: Frame) -> str | None:
-            for action in actions:
-                jump = action(frame)
-                if jump is not None:
-                    return jump
-            return None
-
-        return block
-
-    def _compile_statement(self, node: Statement) -> Action:
+    def _statement(self, node: Statement) -> None:
         match node:
-            case Assign(Var(name)) if name in self._accumulators:
-                return self._compile_accumulation(node, self._accumulators[name])
-            case Assign():
-                return self._compile_assignment(node)
-            case nodes.If():
-                return self._compile_if(node)
-            case nodes.Return():
-                return self._compile_return(node)
+            case Assign(Var(name)) if name in self._pending_terms:
+                for term in _added_terms(node):
+                    self._code.add(f"{self._pending_terms[name]}.append({self._value(term)})")
+            case Assign(target, value):
+                self._assign(target, self._value(value))
+            case If():
+                self._if(node)
+            case nodes.Return(value):
+                self._leave(self._value(value))
             case nodes.Jump(keyword):
-                return lambda frame: keyword
+                self._jump(keyword)
             case nodes.Invoke():
-                return self._compile_procedure_call(node)
-        assert isinstance(node, Repeat)
-        return self._compile_repeat(node)
+                self._invoke(node)
+            case Repeat():
+                self._repeat(node)
 
-    def _compile_assignment(self, node: Assign) -> Action:
-        value_of = self.compile(node.value)
-        if not isinstance(node.target, Var):
-            assign = self._compile_target(node.target)
-            return lambda frame: assign(frame, value_of(frame))
-        position = self._position_of(node.target.name)
-
-        def assign_directly(frame: Frame) -> None:  # the commonest statement, which this saves a call
-            frame[position] = value_of(frame)
-
-        return assign_directly
-
-    def _compile_target(self, target: Expression) -> _Setter:
-        """Compile the left side of an assignment (13.3).
-
-        No value is ever changed. To assign to a part of one is to assign a changed copy to whatever holds it.
-        """
+    def _assign(self, target: Expression, value: str) -> None:
+        """An assignment (13.3). No value is ever changed: whatever holds a part that is assigned to gets a copy."""
+        code = self._code
         match target:
             case Var(name):
-                position = self._position_of(name)
-
-                def assign_variable(frame: Frame, value: Value) -> None:
-                    frame[position] = value
-
-                return assign_variable
+                code.add(f"{code.variable(name)} = {value}")
             case nodes.Group(operand):
-                return self._compile_target(operand)
-            case Apply("[]", (operand, index)):
-                return self._compile_member_target(operand, index)
-            case nodes.Attribute():
-                return self._compile_attribute_target(target)
-        return _refuse_assignment
+                self._assign(operand, value)
+            case Apply("[]", (aggregate, index)):
+                arguments = f"{self._value(aggregate)}, {self._value(index)}, {value}"
+                self._assign(aggregate, code.assign(f"{code.name_of(operators.with_member)}({arguments})"))
+            case nodes.Attribute(instance, _, choices):
+                with_attribute = code.name_of(self._runtime.entities.with_attribute)
+                arguments = f"{self._value(instance)}, {code.name_of(choices)}, {value}"
+                self._assign(instance, code.assign(f"{with_attribute}({arguments})"))
+            case _:
+                self._call(fail, [Const("something that is no variable is assigned to")])
 
-    def _compile_member_target(self, aggregate: Expression, index: Expression) -> _Setter:
-        assign_aggregate = self._compile_target(aggregate)
-        aggregate_of, index_of = self.compile(aggregate), self.compile(index)
+    def _if(self, node: If) -> None:
+        """IF (13.7). UNKNOWN takes the ELSE branch, as FALSE does.
 
-        def assign_member(frame: Frame, value: Value) -> None:
-            assign_aggregate(frame, operators.with_member(aggregate_of(frame), index_of(frame), value))
+        A CASE is a chain of IFs, which may be longer than Python can nest. Its links are written one after the other.
+        """
+        code, condition = self._code, self._condition(node.condition)
+        with code.under(f"if {condition} is True"):
+            self._block(node.then)
+        while len(node.otherwise) == 1 and isinstance(node.otherwise[0], If):
+            node = node.otherwise[0]
+            with code.under(f"if {condition} is not True"):
+                code.add(f"{condition} = {self._condition(node.condition)}")
+                with code.under(f"if {condition} is True"):
+                    self._block(node.then)
+        if node.otherwise:
+            with code.under(f"if {condition} is not True"):
+                self._block(node.otherwise)
 
-        return assign_member
-
-    def _compile_attribute_target(self, target: nodes.Attribute) -> _Setter:
-        assign_instance = self._compile_target(target.operand)
-        instance_of = self.compile(target.operand)
-        with_attribute = self._runtime.entities.with_attribute
-
-        def assign_attribute(frame: Frame, value: Value) -> None:
-            assign_instance(frame, with_attribute(instance_of(frame), target.choices, value))
-
-        return assign_attribute
-
-    def _compile_if(self, node: nodes.If) -> Action:
-        """IF (13.7). UNKNOWN takes the ELSE branch, as FALSE does."""
-        condition, then = self._compile_condition(node.condition), self.compile_block(node.then)
-        if not node.otherwise:
-            return lambda frame: then(frame) if condition(frame) is True else None
-        otherwise = self.compile_block(node.otherwise)
-        return lambda frame: then(frame) if condition(frame) is True else otherwise(frame)
-
-    def _compile_return(self, node: nodes.Return) -> Action:
-        position, value_of = self._position_of(RESULT_VARIABLE), self.compile(node.value)
-
-        def leave(frame: Frame) -> str:
-            frame[position] = value_of(frame)
-            return "RETURN"
-
-        return leave
-
-    def _compile_procedure_call(self, node: nodes.Invoke) -> Action:
+    def _invoke(self, node: nodes.Invoke) -> None:
         """Call a procedure (13.8), and copy its VAR parameters back to what was passed for them."""
-        call = self._compile_call(self._runtime.procedure(node.call.routine), node.call.arguments)
-        setters = [(position, self._compile_target(target)) for position, target in enumerate(node.targets) if target]
+        parameters = self._call(self._runtime.procedure(node.call.routine), node.call.arguments)
+        for position, target in enumerate(node.targets):
+            if target:
+                self._assign(target, f"{parameters}[{position}]")
 
-        def invoke(frame: Frame) -> None:
-            final_frame = call(frame)
-            for position, assign in setters:
-                assign(frame, final_frame[position])
+    def _jump(self, keyword: str) -> None:
+        if not self._loops:
+            self._leave("None")
+        elif keyword == "ESCAPE":
+            self._code.add("break")
+        else:
+            self._end_of_round(self._loops[-1])
+            self._code.add("continue")
 
-        return invoke
-
-    def _compile_repeat(self, node: Repeat) -> Action:
+    def _repeat(self, node: Repeat) -> None:
         """REPEAT (13.9).
 
         `x := x + y` would copy the aggregate x in each round. If the loop has no other use for x, the terms are put
         aside, and all are added when it ends.
         """
-        names = sorted(_accumulators_in(node) - self._accumulators.keys())
-        outer_accumulators = self._accumulators
-        self._accumulators = outer_accumulators | {name: [] for name in names}
-        loop = self._compile_loop(node)
-        for name in names:
-            loop = _adding_pending_terms(loop, self._position_of(name), self._accumulators[name])
-        self._accumulators = outer_accumulators
-        return loop
+        code, outer = self._code, self._pending_terms
+        may_hand_back = self._is_procedure and any(isinstance(part, nodes.Return) for part in walk(node))
+        names = [] if may_hand_back else sorted(_accumulators_in(node) - outer.keys())
+        own = {name: code.assign("[]") for name in names}
+        self._pending_terms = outer | own
+        self._loop(node)
+        self._pending_terms = outer
+        for name, terms in own.items():
+            code.add(f"if {terms}: {code.variable(name)} = add_all({code.variable(name)}, {terms})")
 
-    def _compile_accumulation(self, node: Assign, pending: _PendingTerms) -> Action:
-        """`x := x + y + z` in a loop that puts the terms aside."""
-        terms = [self.compile(term) for term in _added_terms(node)]
+    def _loop(self, node: Repeat) -> None:
+        self._loops.append(node)
+        with self._code.under(self._heading_of_loop(node.counter)):
+            self._spend("1")
+            if node.while_condition:
+                self._code.add(f"if {self._condition(node.while_condition)} is not True: break")
+            self._block(node.body)
+            self._end_of_round(node)
+        self._loops.pop()
 
-        def put_aside(frame: Frame) -> None:
-            for term in terms:
-                pending[-1].append(term(frame))
-
-        return put_aside
-
-    def _compile_loop(self, node: Repeat) -> Action:
-        position = self._position_of(node.counter.variable if node.counter else _ROUND_VARIABLE)
-        counter_values = self._compile_counter(node.counter)
-        while_condition = self._compile_condition(node.while_condition) if node.while_condition else None
-        until_condition = self._compile_condition(node.until_condition) if node.until_condition else None
-        body = self.compile_block(node.body)
-        budget = self._runtime.budget
-
-        def loop(frame: Frame) -> str | None:
-            for number in counter_values(frame):
-                frame[position] = number
-                budget.steps_left -= 1  # a call of `spend` would take longer than many a round
-                if budget.steps_left < 0:
-                    raise budget.out_of_steps()
-                if while_condition and while_condition(frame) is not True:
-                    break
-                jump = body(frame)
-                if jump is not None and jump != "SKIP":
-                    return None if jump == "ESCAPE" else jump
-                if until_condition and until_condition(frame) is True:
-                    break
-            return None
-
-        return loop
-
-    def _compile_counter(self, counter: nodes.Counter | None) -> Callable[[Frame], Iterable[float]]:
-        """The closure gives a number for each round. Without a counter, it never stops."""
+    def _heading_of_loop(self, counter: nodes.Counter | None) -> str:
         if counter is None:
-            return lambda frame: count()
-        return self._compile_call(_counter_values, (counter.start, counter.stop, counter.step))
+            return "while True"
+        start, stop, step = map(self._value, (counter.start, counter.stop, counter.step))
+        numbers = f"{self._code.name_of(_counter_values)}({start}, {stop}, {step})"
+        if counter.step == Const(1):
+            numbers = f"range({start}, {stop} + 1) if type({start}) is type({stop}) is int else {numbers}"
+        return f"for {self._code.variable(counter.variable)} in {numbers}"
+
+    def _end_of_round(self, loop: Repeat) -> None:
+        if loop.until_condition:
+            self._code.add(f"if {self._condition(loop.until_condition)} is True: break")
 
 
 def _counter_values(start: Value, stop: Value, step: Value) -> Iterable[float]:
     """The values of `i := start TO stop BY step`. If one of the three is `?`, there are none (13.9.1)."""
-    if type(start) is int and type(stop) is int and step == 1:
-        return range(start, stop + 1)
     if not (is_number(start) and is_number(stop) and is_number(step)):
         return ()
     if step >= 0:
         return takewhile(lambda number: number <= stop, count(start, step))
     return takewhile(lambda number: number >= stop, count(start, step))
-
-
-def _adding_pending_terms(loop: Action, position: int, pending: _PendingTerms) -> Action:
-    """Wrap a loop, so that the terms which it puts aside are then added to the variable at this position."""
-
-    def loop_and_add(frame: Frame) -> str | None:
-        pending.append([])
-        try:
-            jump = loop(frame)
-        finally:
-            terms = pending.pop()
-        if terms:
-            frame[position] = operators.add_all(frame[position], terms)
-        return jump
-
-    return loop_and_add
 
 
 def _accumulators_in(loop: Repeat) -> set[str]:
@@ -251,7 +181,3 @@ def _added_terms(node: object) -> tuple[Expression, ...]:
         leftmost, term = leftmost.operands
         terms.append(term)
     return tuple(reversed(terms)) if leftmost == node.target else ()
-
-
-def _refuse_assignment(frame: Frame, value: Value) -> None:
-    raise EvaluationError("something that is no variable is assigned to")

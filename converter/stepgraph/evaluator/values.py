@@ -47,11 +47,11 @@ class Instance:
         self.type = instance_type
         self.values = values
         """The values of its explicit attributes."""
-        self.users: dict[str, list[Instance]] = NO_USERS
+        self.users: dict[str, Bag] = NO_USERS
         """The instances that refer to it, by the qualified name of the attribute with which they do."""
 
 
-NO_USERS: dict[str, list[Instance]] = {}
+NO_USERS: dict[str, Bag] = {}
 """Shared by all instances that nothing refers to, to save memory. It is never changed."""
 
 
@@ -87,6 +87,7 @@ AGGREGATE_CLASSES: dict[str, type[Aggregate]] = {
     aggregate_class.kind: aggregate_class for aggregate_class in (Aggregate, List, Array, Bag, Set)
 }
 UNORDERED_KINDS = (Set.kind, Bag.kind)
+NO_INSTANCES = Bag()
 
 
 @final

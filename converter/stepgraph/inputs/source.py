@@ -16,7 +16,7 @@ from stepgraph.inputs.options import Level
 from stepgraph.mim.instances import Instances
 from stepgraph.mim.iris import file_iri
 from stepgraph.mim.slices import Reach
-from stepgraph.rdf import lines, vocabulary
+from stepgraph.rdf import lines
 from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.lines import Lines
@@ -149,12 +149,11 @@ class Source(ABC):
         return {"": self.base} | ({} if level is Level.MIM else self.modules.prefixes)
 
     def _inferred(self, arm: Lines) -> Lines:
-        from stepgraph.rdf import inference  # owlrl and rdflib are slow to import
+        from stepgraph.rdf import inference
 
-        ontology = [*self.modules.ontology.triples, *vocabulary.triples(vocabulary.ALIGNMENTS)]
-        consequences = inference.consequences(lines.parsed(arm), ontology)
+        consequences = inference.reasoner_for(self.modules.ontology).consequences(arm)
         self._contradictions.update(consequences.contradictions)
-        return lines.of(consequences.triples)
+        return consequences.triples
 
     def _file_nodes(self) -> list[Node]:
         """What every level says of the input itself."""

@@ -8,6 +8,7 @@ from stepgraph.rdf.oxigraph import Statement
 
 Lines = list[str]
 """Each is `<subject> <predicate> <object> .`, with single spaces and no line break."""
+SplitLine = tuple[str, str, str]
 
 
 def of(triples: Iterable[Statement]) -> Lines:
@@ -31,3 +32,8 @@ def without(lines: Iterable[str], *namespaces: object) -> Lines:
     """The lines whose predicate is in none of the namespaces."""
     starts = tuple(f" <{namespace}" for namespace in namespaces)
     return [line for line in lines if not line.startswith(starts, line.index(" "))]
+
+
+def split(lines: Iterable[str]) -> list[SplitLine]:
+    """The three terms of each line."""
+    return [tuple(line[: -len(" .")].split(" ", 2)) for line in lines]  # type: ignore[misc]

@@ -1,4 +1,4 @@
-"""The OWL 2 RL consequences of an ontology for some data, through owlrl.
+"""The OWL 2 RL consequences of an ontology for some data, through owlrl, which knows every kind of axiom.
 
 The names of rules and the numbers of tables are those of OWL 2 Profiles, 4.3.
 """
@@ -6,7 +6,6 @@ The names of rules and the numbers of tables are those of OWL 2 Profiles, 4.3.
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import filterfalse
 
 import owlrl
@@ -14,7 +13,6 @@ import pyoxigraph as ox
 import rdflib
 from owlrl.Namespaces import ERRNS
 
-from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import OWL, PREFIXES, RDF, RDFS, XSD
 from stepgraph.rdf.oxigraph import Resource, Statement, Term
 from stepgraph.rdf.store import oxigraph_term, rdflib_graph
@@ -62,25 +60,8 @@ _ABOUT_MEMBERS = frozenset({rdflib.RDFS.subClassOf, rdflib.OWL.allValuesFrom, rd
 _FALSE_ALARM = re.compile(r"Lexical value of the literal '-?[0-9.]+(?:e[-+]?[0-9]+)?' does not match .*#double\)")
 
 
-@dataclass(frozen=True, slots=True)
-class Consequences:
-    """The triples that follow from some data, and a message for each way in which it contradicts the ontology."""
-
-    triples: list[ox.Quad]
-    contradictions: list[str]
-
-
-def consequences(data: Iterable[ox.Quad], ontology: Iterable[Statement] | None = None) -> Consequences:
-    """Infer what follows about the resources of the data and is not stated, less what holds for anything at all.
-
-    `ontology` is the triples of the ontology with its alignments, by default the bundled ones. Its terms are the IRIs
-    that it describes, in whatever namespace, and nothing is reported about them.
-    """
-    if ontology is None:
-        ontology = vocabulary.triples(vocabulary.ONTOLOGY, vocabulary.ALIGNMENTS)
-    ontology_triples = list(ontology)
-    data_triples = list(data)
-
+def consequences(data_triples: list[ox.Quad], ontology_triples: list[ox.Quad]) -> tuple[list[ox.Quad], list[str]]:
+    """The triples and the contradictions that `Reasoner.consequences` gives."""
     graph = rdflib_graph(filterfalse(_would_merge, [*_axioms(ontology_triples), *data_triples]))
     stated = set(graph)
     owlrl.DeductiveClosure(_InstanceRules).expand(graph)
@@ -89,10 +70,8 @@ def consequences(data: Iterable[ox.Quad], ontology: Iterable[Statement] | None =
     resources = _resources(data_triples) - terms
     inferred = map(_as_quad, filter(_is_legal_rdf, set(graph) - stated))
     messages = sorted(map(str, graph.objects(None, ERRNS.error)))
-    return Consequences(
-        triples=[triple for triple in inferred if _is_informative(triple, resources)],
-        contradictions=[message for message in messages if not _FALSE_ALARM.match(message)],
-    )
+    triples = [triple for triple in inferred if _is_informative(triple, resources)]
+    return triples, [message for message in messages if not _FALSE_ALARM.match(message)]
 
 
 class _InstanceRules(owlrl.OWLRL_Semantics):  # type: ignore[misc]
