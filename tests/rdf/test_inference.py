@@ -83,9 +83,9 @@ CONTRADICTIONS = {
         f":A owl:disjointWith :B ; rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom :B')} .",
         ":a a :A ; :p :b . :b a :A .",
     ),
-    "a number for a text": (
-        f":A rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom xsd:string')} .",
-        ":a a :A ; :p 1 . :b :q 'text'^^xsd:string .",
+    "a boolean for a number": (
+        f":A rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom xsd:double')} .",
+        ":a a :A ; :p true . :b :q 1.5e0 .",
     ),
     "dt-not-type": (":p a owl:DatatypeProperty .", ':a :p "many"^^xsd:integer .'),
 }
@@ -127,7 +127,7 @@ def assert_same_as_full_owlrl(result, data, ontology):
     }
     assert set(as_graph(result.triples, blank_nodes)) == expected
     messages = sorted(map(str, closure.objects(None, ERRNS.error)))
-    assert result.contradictions == [message for message in messages if "#double" not in message]
+    assert result.contradictions == [message for message in messages if not message.endswith("#double)")]
 
 
 @pytest.mark.parametrize("rule", ENTAILMENTS)

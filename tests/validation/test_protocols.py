@@ -138,7 +138,7 @@ def compile_everything(path, folder):
     while pending:
         if (name := pending.pop()) not in done:
             done.add(name)
-            machine.compiled(specification.routine(name))
+            machine.compiled(name)
             examine(name, specification.routine(name))
     return reasons
 

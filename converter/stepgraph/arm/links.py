@@ -17,6 +17,7 @@ from stepgraph.arm.schedule import run_in_turn
 from stepgraph.findings import Finding, Severity
 from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.grouping import nodes_of
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import SG, WORK
 from stepgraph.rdf.store import objects
 from stepgraph.rdf.terms import IRI, Section
@@ -62,10 +63,10 @@ def path_of(name: str) -> str:
     return printable(Path(os.path.abspath(name)).as_posix())  # noqa: PTH100 (a symbolic link keeps its own name)
 
 
-def summary_triples(store: ox.Store) -> list[ox.Quad]:
+def summary_triples(store: ox.Store) -> Lines:
     """The triples of a summary. Those with a blank node are left out, as no other input can refer to one."""
     triples = lines.parsed(running.construct(store, _constructions()[0].text))
-    return [triple for triple in triples if not any(isinstance(term, ox.BlankNode) for term in triple)]
+    return lines.of(triple for triple in triples if not any(isinstance(term, ox.BlankNode) for term in triple))
 
 
 def resolve(summaries: Iterable[LinkSummary]) -> Links:

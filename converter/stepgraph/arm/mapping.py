@@ -74,10 +74,6 @@ class Mapping:
             store.remove(triple)
         return lifted + self.complete(store)
 
-    def prepare(self) -> None:
-        """Work out the order of the queries now, so that threads do not each do it."""
-        _ = self._full_schedule
-
     @cached_property
     def _full_schedule(self) -> Schedule:
         if self._saved:

@@ -105,8 +105,12 @@ class _Ordering:
         return reader.reads[Use.POSITIVE].overlaps(self._writes[writer])
 
     def _ordered_within(self, cycle: Sequence[Construction]) -> list[Construction]:
-        """Orders a cycle by ever graver uses, so that a query which tests for absence runs as late as it can."""
-        stages = [list(cycle)]
+        """Orders a cycle by ever graver uses, so that a query which tests for absence runs as late as it can.
+
+        A bundled one that tests for the absence of anything at all is what closes the cycle, and comes last.
+        """
+        last = [member for member in cycle if member.is_bundled and member.reads[Use.NEGATIVE].is_open]
+        stages = [[member for member in cycle if member not in last], last]
         for use in Use:
             stages = [part for stage in stages for part in _stages(stage, partial(self._evidently_reads_from, use))]
         return [construction for stage in stages for construction in stage]

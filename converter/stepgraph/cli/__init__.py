@@ -5,6 +5,7 @@ import sys
 
 import click
 
+from stepgraph import forking
 from stepgraph.cli import bar, export, interrupt, load, ontology, query, schemas, serve, shapes, terminal, validate
 from stepgraph.errors import StepgraphError
 
@@ -28,6 +29,7 @@ def app() -> None:
 
 def run_as_process() -> None:
     interrupt.end_on_signals()
+    forking.allow()
     try:
         main(sys.argv[1:])
     finally:

@@ -1,5 +1,6 @@
 """The progress bar. It shows on a terminal only, once the work has taken a while, and leaves no trace."""
 
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -36,6 +37,8 @@ def start() -> None:
     """Listen for reports of progress, if standard error is a terminal."""
     if sys.stderr.isatty():
         progress.listeners[:] = [_update]
+        if sys.platform != "win32":  # a copy of the process would wait for ever for a module that is half imported
+            os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release)
         _show_soon()
 
 
@@ -79,10 +82,10 @@ def _show_soon() -> None:
 def _show() -> None:
     """Put the bar on the terminal. Rich is imported only now, so that short work does not wait for it."""
     global _bar
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn
-
     with _lock:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn
+
         if _timer is threading.current_thread():  # else this timer was cancelled after it had fired
             columns = ("{task.description}", BarColumn(), TaskProgressColumn())
             console = Console(stderr=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from stepgraph import files
+from stepgraph import files, forking
 from stepgraph.cli import bar, options, terminal
 from stepgraph.cli.pipelines import ReadingArguments
 from stepgraph.inputs import Level
@@ -50,6 +50,7 @@ def serve(
     from stepgraph.web import served_store, server
     from stepgraph.web.runner import Limits
 
+    forking.forbid()  # the server has threads
     arguments.check_either_store_or_inputs(store, level, infer)
     settings = Settings(shapes=arguments.shape_files(shapes), shown=0)
     with ExitStack() as stack:

@@ -52,7 +52,7 @@ class Machine:
         self.budget = Budget(len(population.instances))
         self.function = cache(self._make_function)
         self.procedure = cache(self._make_procedure)
-        self._compiled = cache(self._compile)
+        self.compiled = cache(self._compile)
         self._has_met_cycle = False
         self.entities = EntityOperations(specification, population, self.function)
         self.narrow = QueryNarrower(specification).narrow
@@ -69,7 +69,7 @@ class Machine:
 
     def _make_procedure(self, name: str) -> Callable[..., tuple[Value, ...]]:
         """A Python function that runs a routine, and returns the parameters as the routine leaves them."""
-        return lambda *arguments: self._compiled(name, is_procedure=True)(*arguments)  # type: ignore[return-value]
+        return lambda *arguments: self.compiled(name, is_procedure=True)(*arguments)  # type: ignore[return-value]
 
     def _make_function(self, name: str) -> Callable[..., Value]:
         """A Python function that runs a routine, and returns its result.
@@ -84,7 +84,7 @@ class Machine:
         def call(*arguments: Value) -> Value:
             nonlocal run, is_shared
             if run is None:
-                run = self._compiled(name)
+                run = self.compiled(name)
                 is_shared = looks_only_at_users(self._specification.routine(name), self._specification)
             for argument in arguments:
                 if type(argument) is not Instance or argument.number is None:
@@ -125,7 +125,7 @@ class Machine:
                 return search_without_path(arguments[0])
             except _CycleError:
                 self.budget.depth_left, self._has_met_cycle = depth_left, True
-                return self._compiled(name)(*arguments)
+                return self.compiled(name)(*arguments)
 
         return search
 

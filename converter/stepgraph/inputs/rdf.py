@@ -8,7 +8,7 @@ from stepgraph.arm import functions, implied, spellings
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs.options import Level, ReadOptions
-from stepgraph.inputs.source import MappedBatch, Source
+from stepgraph.inputs.source import MappedBatch, Result, Source, Work
 from stepgraph.mim.graphs import MimGraph
 from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines, reading
@@ -49,7 +49,10 @@ class RdfSource(Source):
     def _reading_findings(self) -> list[Finding]:
         return self._findings + self._findings_of_respelling
 
-    def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
+    def _work_on_batches(self, work: Work[Result], further_reach: Reach, may_fork: bool) -> Iterator[Result]:
+        yield work(self._mapped(further_reach))
+
+    def _mapped(self, further_reach: Reach) -> MappedBatch:
         mapping, ontology = self.modules.mapping, self.modules.ontology
         stated = lines.parsed(ontology.with_supertypes(lines.of(self._stated_triples())))
         records = [triple for triple in stated if _is_mim(triple)] if self._mim.has_attributes else []
@@ -62,9 +65,8 @@ class RdfSource(Source):
         if self._mim.has_attributes:
             store.extend(records)
             load(store, self._mim.hints(mapping.reach | further_reach))
-            yield MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim)), store)
-        else:
-            yield MappedBatch(stated_arm + mapping.complete(store), store)
+            return MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim)), store)
+        return MappedBatch(stated_arm + mapping.complete(store), store)
 
     def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node]:
         if self._mim.has_attributes:

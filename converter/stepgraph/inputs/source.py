@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 import pyoxigraph as ox
 
@@ -17,7 +19,6 @@ from stepgraph.mim.instances import Instances
 from stepgraph.mim.iris import file_iri
 from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines
-from stepgraph.rdf.grouping import nodes_of_lines
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.store import load, triples_of
@@ -42,6 +43,13 @@ class MappedBatch:
     arm: Lines
     store: ox.Store
     """The ARM triples, and the MIM triples that the shapes can reach."""
+    position: int = 0
+    is_whole: bool = True
+    """Whether the input has no other batch."""
+
+
+Result = TypeVar("Result")
+Work = Callable[[MappedBatch], Result]
 
 
 class Source(ABC):
@@ -66,7 +74,7 @@ class Source(ABC):
         self.iri = file_iri(base)
         self.modules = modules
         self._contradictions: set[str] = set()
-        self._summary_triples: list[ox.Quad] | None = None
+        self._summary_triples: Lines | None = None
         self._kept_arm: Lines | None = None
 
     @property
@@ -75,19 +83,37 @@ class Source(ABC):
         messages = sorted(self._contradictions)
         return [*self._reading_findings(), *(Finding("owl.inconsistent", Severity.WARNING, text) for text in messages)]
 
+    def for_each_batch(
+        self, work: Work[Result], further_reach: Reach | None = None, may_fork: bool = True
+    ) -> Iterator[Result]:
+        """Map the input, and give what the work makes of each batch, which may be done in a copy of the process.
+
+        No batch is kept, so that memory stays flat. What linking needs of them is noted on the way.
+        """
+
+        def work_and_note(batch: MappedBatch) -> tuple[Result, Lines, Lines]:
+            return work(batch), links.summary_triples(batch.store), batch.arm if self.keeps_arm else []
+
+        summary_triples, kept_arm = [], []
+        for result, summary, arm in self._work_on_batches(work_and_note, further_reach or Reach(), may_fork):
+            summary_triples += summary
+            kept_arm += arm
+            yield result
+        self._summary_triples, self._kept_arm = summary_triples, kept_arm
+
     def store(self, further_reach: Reach | None = None) -> ox.Store:
         """The ARM triples, and the MIM triples that the bundled shapes can reach or that are in the further reach."""
-        batches = self._summarised_batches(further_reach)
-        store = next(batches).store
-        for batch in batches:
-            store.extend(batch.store)
+        stores = self.for_each_batch(lambda batch: batch.store, further_reach, may_fork=False)
+        store = next(stores)
+        for other in stores:
+            store.extend(other)
         load(store, self._file_nodes())
         return store
 
     def arm_lines(self) -> Lines:
         """The triples that an export of the ARM level has, and no others."""
-        arm = self._kept_arm or [line for batch in self._summarised_batches() for line in batch.arm]
-        return lines.of(triples_of([Section(self._file_nodes())])) + arm
+        arm = self._kept_arm or chain.from_iterable(self.for_each_batch(lambda batch: batch.arm))
+        return [*lines.of(triples_of([Section(self._file_nodes())])), *arm]
 
     def arm_store(self) -> ox.Store:
         store = ox.Store()
@@ -100,11 +126,11 @@ class Source(ABC):
 
     def link_summary(self) -> links.LinkSummary:
         if self._summary_triples is None:
-            deque(self._summarised_batches(), maxlen=0)
+            deque(self.for_each_batch(lambda batch: None), maxlen=0)
         triples = self._summary_triples or []
-        subjects = {triple.subject.value for triple in triples if isinstance(triple.subject, ox.NamedNode)}
+        subjects = {subject[1:-1] for subject, _, _ in lines.split(triples)}
         places = {subject: place for subject in sorted(subjects) if (place := self.place_of(subject))}
-        text = "".join(sorted(f"{line}\n" for line in lines.of(triples)))
+        text = "".join(sorted(f"{line}\n" for line in triples))
         return links.LinkSummary(self.iri, links.path_of(self.name), text, places)
 
     def check_whole(self, parse: bool = False) -> None:
@@ -130,30 +156,27 @@ class Source(ABC):
     def _nodes(self, level: Level, infer: bool, with_supertypes: bool) -> Nodes:
         yield from self._file_nodes()
         if level is not Level.MIM:
-            for batch in self._summarised_batches():
-                yield from nodes_of_lines(batch.arm + self._inferred(batch.arm) if infer else batch.arm)
+            yield partial(self._arm_texts, infer)
         if level is not Level.ARM:
             yield from self._mim_nodes(with_supertypes)
-
-    def _summarised_batches(self, further_reach: Reach | None = None) -> Iterator[MappedBatch]:
-        """No batch is kept, so that memory stays flat; what linking needs of them is noted on the way."""
-        summary_triples, arm = [], []
-        for batch in self._mapped_batches(further_reach or Reach()):
-            summary_triples += links.summary_triples(batch.store)
-            if self.keeps_arm:
-                arm += batch.arm
-            yield batch
-        self._summary_triples, self._kept_arm = summary_triples, arm
 
     def _prefixes(self, level: Level) -> dict[str, str]:
         return {"": self.base} | ({} if level is Level.MIM else self.modules.prefixes)
 
-    def _inferred(self, arm: Lines) -> Lines:
+    def _arm_texts(self, infer: bool, writer: Writer) -> Iterator[str]:
+        def written(batch: MappedBatch) -> tuple[list[str], list[str]]:
+            inferred, contradictions = self._consequences_of(batch.arm) if infer else ([], [])
+            name = None if batch.is_whole else f"b{batch.position}"
+            return list(writer.triples(batch.arm + inferred, name)), contradictions
+
+        for texts, contradictions in self.for_each_batch(written):
+            self._contradictions.update(contradictions)
+            yield from texts
+
+    def _consequences_of(self, arm: Lines) -> tuple[Lines, list[str]]:
         from stepgraph.rdf import inference
 
-        consequences = inference.reasoner_for(self.modules.ontology).consequences(arm)
-        self._contradictions.update(consequences.contradictions)
-        return consequences.triples
+        return inference.reasoner_for(self.modules.ontology).consequences(arm)
 
     def _file_nodes(self) -> list[Node]:
         """What every level says of the input itself."""
@@ -163,8 +186,8 @@ class Source(ABC):
     def _reading_findings(self) -> list[Finding]: ...
 
     @abstractmethod
-    def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
-        """The whole input, in one batch or more."""
+    def _work_on_batches(self, work: Work[Result], further_reach: Reach, may_fork: bool) -> Iterator[Result]:
+        """Do the work on the whole input, in one batch or more."""
 
     @abstractmethod
     def _mim_nodes(self, with_supertypes: bool) -> Nodes: ...

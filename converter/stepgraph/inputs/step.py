@@ -2,19 +2,18 @@
 
 import hashlib
 import sys
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
-from stepgraph import files, progress
+from stepgraph import files, forking, progress
 from stepgraph.arm import functions
 from stepgraph.errors import FileError
 from stepgraph.findings import Finding
 from stepgraph.inputs.options import Level, ReadOptions
-from stepgraph.inputs.source import MappedBatch, Nodes, Place, Source
+from stepgraph.inputs.source import MappedBatch, Nodes, Place, Result, Source, Work
 from stepgraph.mim import header
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
@@ -37,8 +36,6 @@ if TYPE_CHECKING:
 
 BATCH_SIZE = 5000
 """How many instances are mapped at a time, where the file falls into parts that do not refer to one another."""
-_THREADS = 2
-_SWITCH_SECONDS = 5e-4
 
 
 class StepSource(Source):
@@ -113,28 +110,28 @@ class StepSource(Source):
             prefixes |= {name: PREFIXES[name] for name in ("prov", "qudt", "unit")}
         return prefixes if namespace is MIM or level is Level.ARM else prefixes | {"own": str(namespace)}
 
-    def _mapped_batches(self, further_reach: Reach) -> Iterator[MappedBatch]:
-        batches = self._batches_of_slice(further_reach)
-        return _measured(batches, self._measuring, self._file.text) if self._measuring else batches
-
-    def _batches_of_slice(self, further_reach: Reach) -> Iterator[MappedBatch]:
+    def _work_on_batches(self, work: Work[Result], further_reach: Reach, may_fork: bool) -> Iterator[Result]:
         mapping, is_arm = self.modules.mapping, self.instances.schema.is_arm
         extensions = functions.for_mapping(InstanceLookup(self.instances))
-
-        def map_batch(turtle: str) -> MappedBatch:
-            store = ox.Store()
-            store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
-            if not mapping.works_in_batches:
-                load(store, self._file_nodes())  # only users' queries ask about the file itself
-            return MappedBatch(mapping.lift(store) if is_arm else mapping.map(store, extensions), store)
-
         file_slice = Slice(self.instances, EVERYTHING if is_arm else mapping.reach | further_reach)
         self.add_findings(file_slice.findings)
-        size = BATCH_SIZE if mapping.works_in_batches else sys.maxsize
-        if len(file_slice) <= size:
-            return map(map_batch, file_slice.batches(size))
-        mapping.prepare()
-        return _map_ahead(map_batch, file_slice.batches(size))
+        batches = file_slice.batches(BATCH_SIZE if mapping.works_in_batches else sys.maxsize)
+
+        def mapped(position: int) -> MappedBatch:
+            progress.report("mapping", position, len(batches))
+            store = ox.Store()
+            store.load(file_slice.turtle_of(batches[position]), ox.RdfFormat.TURTLE, lenient=True)
+            if not mapping.works_in_batches:
+                load(store, self._file_nodes())  # only users' queries ask about the file itself
+            arm = mapping.lift(store) if is_arm else mapping.map(store, extensions)
+            return MappedBatch(arm, store, position, is_whole=len(batches) == 1)
+
+        positions = range(len(batches))
+        if self._measuring:
+            return map(work, _measured(map(mapped, positions), self._measuring, self._file.text))
+        if may_fork:
+            return forking.map_shared(lambda position: work(mapped(position)), positions)
+        return map(work, map(mapped, positions))
 
     def _file_nodes(self) -> list[Node]:
         return [in_fixed_order(header.summary(self.instances, self.sha256))]
@@ -162,32 +159,7 @@ def _measured(batches: Iterable[MappedBatch], measuring: "Measuring", text: byte
     from stepgraph.kernel import Kernel
 
     with Kernel(text) as kernel:
-        for position, batch in enumerate(batches):
-            of_activity = measuring.add_activity_to(batch.store) if position == 0 else []
-            yield MappedBatch(batch.arm + of_activity + measuring.add_to(batch.store, kernel), batch.store)
-
-
-@contextmanager
-def _quick_switching() -> Iterator[None]:
-    """A thread needs the interpreter's lock after each short call into Oxigraph, and would wait 5 ms each time."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    try:
-        yield
-    finally:
-        if usual > 2 * _SWITCH_SECONDS:  # else another input has set it, and will put it back
-            sys.setswitchinterval(usual)
-
-
-def _map_ahead(work: Callable[[str], MappedBatch], batches: Iterable[str]) -> Iterator[MappedBatch]:
-    """Like `map`, but Oxigraph works on the next batches while the caller is busy with this one."""
-    from concurrent.futures import Future, ThreadPoolExecutor
-
-    waiting: deque[Future[MappedBatch]] = deque()
-    with _quick_switching(), ThreadPoolExecutor(_THREADS) as threads:
         for batch in batches:
-            waiting.append(threads.submit(work, batch))
-            if len(waiting) > _THREADS:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
+            of_activity = measuring.add_activity_to(batch.store)  # the shapes look for it in each batch
+            added = [*(of_activity if batch.position == 0 else []), *measuring.add_to(batch.store, kernel)]
+            yield replace(batch, arm=batch.arm + added)

@@ -17,6 +17,8 @@ _Stencil = TypeVar("_Stencil")
 
 SIGHTINGS = 25
 """A stencil costs as much to make as so many records cost without one."""
+_LARGE_FILE_ROWS = 100_000
+"""In a larger file, a spelling that has come up twice is likely to come up often."""
 _MAX_STENCILS_IN_GROUP = 12
 _MAX_COMMAS = 300
 """A record with so many commas is not worth a stencil."""
@@ -84,6 +86,7 @@ class Stencils(Generic[_Stencil]):
         self._text = file.text
         self._table = file.index.table
         self._make = make
+        self._sightings = 2 if len(self._table) > _LARGE_FILE_ROWS else SIGHTINGS
         self._groups: defaultdict[tuple[int, int], _Group[_Stencil]] = defaultdict(_Group)
         self._last: list[tuple[_Match, _Stencil | None] | None] = [None] * len(file.index.kinds)
         """For each kind, what matched last. It is the likeliest to match the next record."""
@@ -103,7 +106,8 @@ class Stencils(Generic[_Stencil]):
                 self._last[kind] = entry
                 return entry[1], match.groups()
         group.misses += 1
-        if group.misses % SIGHTINGS == 0 and len(group.stencils) < _MAX_STENCILS_IN_GROUP and commas < _MAX_COMMAS:
+        is_due = group.misses == self._sightings or group.misses % SIGHTINGS == 0
+        if is_due and len(group.stencils) < _MAX_STENCILS_IN_GROUP and commas < _MAX_COMMAS:
             self._add(group, record, row)
         return None, ()
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from stepgraph import forking
 from stepgraph.findings import Finding
 from stepgraph.mim.instances import Instances, Link
 from stepgraph.mim.iris import instance_local_name
@@ -12,6 +13,8 @@ from stepgraph.rdf.terms import Node
 from stepgraph.rdf.writer import Writer
 
 _ROWS_IN_BLOCK = 1000
+_SHARED_ABOVE = 20
+"""Fewer blocks are not worth another process."""
 
 
 class RenderedBlock(NamedTuple):
@@ -38,8 +41,8 @@ class Renderer:
     def render_all(self) -> Iterator[RenderedBlock]:
         """Write all instances, in the order of the file."""
         rows = range(len(self._instances))
-        for first_row in rows[::_ROWS_IN_BLOCK]:
-            yield self._render_block(rows[first_row : first_row + _ROWS_IN_BLOCK])
+        blocks = [rows[first : first + _ROWS_IN_BLOCK] for first in rows[::_ROWS_IN_BLOCK]]
+        return forking.map_shared(self._render_block, blocks, _SHARED_ABOVE)
 
     def render(self, row: int) -> tuple[str, list[Link], Sequence[Finding]]:
         """The text of one instance, the links in that text, and what is wrong with its record."""

@@ -1,13 +1,12 @@
 """The part of a file that some queries can reach, as Turtle."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stepgraph import progress
 from stepgraph.findings import Finding
 from stepgraph.mim.hints import SchemaHints
-from stepgraph.mim.instances import Instances
+from stepgraph.mim.instances import Instances, Link
 from stepgraph.mim.iris import instance_iri
 from stepgraph.mim.rendering import Renderer
 from stepgraph.rdf.namespaces import DATA_PREFIXES, local_name
@@ -61,22 +60,18 @@ class Slice:
     def __len__(self) -> int:
         return len(self._texts)
 
-    def batches(self, size: int) -> Iterator[str]:
-        """Documents of about `size` instances. No link leads from one to another, so each can be mapped alone."""
-        opening = self._writer.opening() + "".join(map(self._writer.node, self._hints.of_classes()))
-        batch: list[int] = []
-        rows_done = 0
+    def batches(self, size: int) -> list[list[int]]:
+        """The rows, about `size` at a time. No link leads from one batch to another, so each can be mapped alone."""
+        batches: list[list[int]] = [[]]
         for rows in self._linked_groups():
-            if len(batch) >= size:
-                rows_done += len(batch)
-                progress.report("mapping", rows_done, len(self))
-                yield opening + self._text_of(batch)
-                batch = []
-            batch += rows
-        yield opening + self._text_of(batch)
+            if len(batches[-1]) >= size:
+                batches.append([])
+            batches[-1] += rows
+        return batches
 
-    def _text_of(self, rows: list[int]) -> str:
-        return "".join(map(self._texts.__getitem__, rows))
+    def turtle_of(self, rows: list[int]) -> str:
+        of_classes = map(self._writer.node, self._hints.of_classes())
+        return "".join([self._writer.opening(), *of_classes, *map(self._texts.__getitem__, rows)])
 
     def _linked_groups(self) -> Iterable[list[int]]:
         """The rows, in the smallest groups that no link leaves."""
@@ -97,33 +92,39 @@ class Slice:
 
     def _load(self, root_rows: list[int]) -> list[Finding]:
         """Write the Turtle of the roots and of all that they lead to, and return what is wrong with those records."""
-        instances, table, parents = self._instances, self._instances.file.index.table, self._parents
-        renderer = Renderer(instances, self._writer, self._within_reach)
+        renderer = Renderer(self._instances, self._writer, self._within_reach)
         findings: list[Finding] = []
-        parents.update(zip(root_rows, root_rows, strict=True))
+        self._parents.update(zip(root_rows, root_rows, strict=True))
         pending = list(root_rows)
         while pending:
             row = pending.pop()
             text, links, record_findings = renderer.render(row)
             findings += record_findings
-            layout, top = instances.layout(row), self._top_of(row)
-            numbers_without_row = []
-            for attribute, number in links:
-                target = table.row(number)
-                if target is None:
-                    numbers_without_row.append(number)
-                    continue
-                if target in parents:
-                    parents[self._top_of(target)] = top
-                else:
-                    parents[target] = top
-                    pending.append(target)
-                if entities := self._hints.rejecting_entities(layout, attribute, instances.layout(target)):
-                    text += self._rejection_text(table.numbers[row], attribute, number, entities)
-            if numbers_without_row:
-                findings += instances.file.check_targets(row, numbers_without_row)
+            if links:
+                text += self._follow(row, links, pending, findings)
             self._texts[row] = text
         return findings
+
+    def _follow(self, row: int, links: list[Link], pending: list[int], findings: list[Finding]) -> str:
+        """Join the targets of a row's links to its tree, and give the hints about them. New ones become pending."""
+        layouts, table, parents = self._instances.layouts, self._instances.file.index.table, self._parents
+        layout, top = layouts[table.kinds[row]], self._top_of(row)
+        hints, numbers_without_row = "", []
+        for attribute, number in links:
+            target = table.row(number)
+            if target is None:
+                numbers_without_row.append(number)
+                continue
+            if target in parents:
+                parents[self._top_of(target)] = top
+            else:
+                parents[target] = top
+                pending.append(target)
+            if entities := self._hints.rejecting_entities(layout, attribute, layouts[table.kinds[target]]):
+                hints += self._rejection_text(table.numbers[row], attribute, number, entities)
+        if numbers_without_row:
+            findings += self._instances.file.check_targets(row, numbers_without_row)
+        return hints
 
     def _rejection_text(self, number: int, attribute: IRI, target_number: int, entities: list[str]) -> str:
         """The hints that an instance refers to another against the declarations of some entities."""

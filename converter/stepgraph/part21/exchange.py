@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import compress
 
+from stepgraph import forking
 from stepgraph.errors import FormatError
 from stepgraph.findings import Finding
 from stepgraph.part21 import encoding as encodings
@@ -136,10 +138,8 @@ class ExchangeFile:
     def check_references(self) -> Iterator[Finding]:
         """A finding for each record with a dangling reference. No record is parsed."""
         table = self.index.table
-        for first_row in range(0, len(table), _ROWS_AT_ONCE):
-            rows = range(first_row, min(first_row + _ROWS_AT_ONCE, len(table)))
-            if not self._mentions_undefined_number(rows):
-                continue
+        chunks = [range(len(table))[first : first + _ROWS_AT_ONCE] for first in range(0, len(table), _ROWS_AT_ONCE)]
+        for rows in compress(chunks, list(forking.map_shared(self._mentions_undefined_number, chunks))):
             # Only now is it worth telling references from numbers in strings and comments.
             for row in rows:
                 if table.numbers[row] not in self.index.malformed:

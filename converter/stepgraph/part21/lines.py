@@ -5,9 +5,9 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import accumulate
 
-_BLOCK_BYTES = 1 << 20
+_BLOCK_BYTES = 1 << 16
 _SMALL_OFFSET_LIMIT = 1 << 32
 
 
@@ -33,10 +33,11 @@ def remove_line_breaks(data: bytes) -> UnbrokenText:
     text = io.BytesIO()
     line_ends = array("I" if len(data) < _SMALL_OFFSET_LIMIT else "Q")
     for block in _blocks_of_lines(data):
-        lines = block.splitlines()
-        boundaries = accumulate(map(len, lines), initial=text.tell())
-        line_ends.extend(islice(boundaries, 1, None))
-        text.write(b"".join(lines))
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        lines = block.removesuffix(b"\n").split(b"\n")  # it is faster than splitlines
+        line_ends.fromlist(list(accumulate(map(len, lines), initial=text.tell()))[1:])
+        text.write(block.replace(b"\n", b""))
     return UnbrokenText(text.getvalue(), line_ends)
 
 

@@ -3,12 +3,16 @@
 import re
 from array import array
 from collections import defaultdict
-from itertools import compress, count, islice, repeat, takewhile
-from operator import attrgetter, itemgetter, sub
+from contextlib import closing
+from functools import partial
+from itertools import compress, count, repeat
+from operator import itemgetter, sub
 from typing import NamedTuple
 
-from stepgraph import progress
+from stepgraph import forking, progress
+from stepgraph.part21 import simple_blocks
 from stepgraph.part21.index import Index, Link, Signature
+from stepgraph.part21.keywords import COMPLEX, complex_spelling
 from stepgraph.part21.syntax import (
     COMMENT,
     END_OF_SCOPE,
@@ -17,7 +21,6 @@ from stepgraph.part21.syntax import (
     MAX_NESTING,
     MAX_RECORD_BYTES,
     STRING,
-    record_body,
     without_comments,
     without_strings_and_comments,
 )
@@ -53,15 +56,12 @@ _LIKELY_STATEMENT = re.compile(
     _NUMBER_AND_EQUALS + rb"[A-Za-z(!&]|ENDSEC\s*;|END-ISO-10303-21|FILE_(?:NAME|SCHEMA|DESCRIPTION)\s*\(",
     re.IGNORECASE,
 )
-_PART_KEYWORD = re.compile(rb"(?:=\s*\(|^\s*\(|\))\s*(" + KEYWORD + rb")\s*(?=\()")
-_REFERENCE_OR_FRACTION = re.compile(rb"[#.][0-9]+")
 
-_COMPLEX = b""
-"""What the patterns give for the keyword of a complex record, which starts with a parenthesis."""
 _PADDING = b" \t\f\0\x1a"
 """What may follow the end of a file. Old tools pad it with NULs, or end it with Ctrl-Z."""
 _ALL_BUT_PARENTHESES = bytes(set(range(256)) - set(b"()"))
-_RECORDS_AT_ONCE = 10_000
+_SHARED_ABOVE = 16
+"""Fewer blocks are not worth another process."""
 _MIB = 1 << 20
 
 
@@ -92,7 +92,7 @@ class _Scanner:
         self._text = text
         self._index = Index()
         self._kind_of_spelling: defaultdict[bytes, int] = defaultdict(count().__next__)
-        """A provisional kind for each keyword as it is spelled, numbered as they come, until `_settle_kinds`."""
+        """A provisional kind for each keyword, or all of a complex record, as spelled, until `_settle_kinds`."""
         self._section = b"HEADER"
         self._malformed: list[NumberedSpan] = []
         self._open_scopes: list[_OpenScope] = []
@@ -112,21 +112,37 @@ class _Scanner:
 
     def _scan_sections(self, position: int) -> int:
         """Scan up to and including `END-ISO-10303-21;`."""
-        while True:
-            position = self._scan_plain_records(position)
-            position = self._skip_gap(position)
-            if end := _END_OF_FILE.match(self._text, position):
-                return end.end()
-            position = self._scan_statement(position)
+        text, blocks = self._text, simple_blocks.cut(self._text, position)
+        with closing(forking.map_shared(partial(simple_blocks.columns_of, text), blocks, _SHARED_ABOVE)) as all_columns:
+            for block, columns in zip(blocks, all_columns, strict=True):
+                if columns and position == block.start:
+                    self._add_block(columns)
+                    position = block.end
+                while (position := self._scan_plain_records(position, block.end)) < block.end:
+                    position = self._skip_gap(position)
+                    if end := _END_OF_FILE.match(text, position):
+                        return end.end()
+                    position = self._scan_statement(position)
+                progress.report("reading", position, len(text))
+        raise AssertionError("the last block reaches past the end of the text")
 
-    def _scan_plain_records(self, position: int) -> int:
-        """Scan the plain records that follow one another here. Nearly every record is met this way."""
-        has_groups = attrgetter("lastindex")  # the empty alternative has none
-        plain_records = takewhile(has_groups, _PLAIN_RECORD_OR_NOTHING.finditer(self._text, position))
-        while batch := list(islice(plain_records, _RECORDS_AT_ONCE)):
-            self._add_plain_records(batch)
-            position = batch[-1].end()
-            progress.report("reading", position, len(self._text))
+    def _add_block(self, columns: simple_blocks.Columns) -> None:
+        table, kinds = self._index.table, [self._kind_of_spelling[keyword] for keyword in columns.keywords]
+        table.numbers += columns.numbers
+        table.starts += columns.starts
+        table.lengths += columns.lengths
+        table.kinds.fromlist(list(map(kinds.__getitem__, columns.keyword_places)))
+
+    def _scan_plain_records(self, position: int, end: int) -> int:
+        """Scan the plain records that follow one another here, until one reaches `end`."""
+        records = []
+        for record in _PLAIN_RECORD_OR_NOTHING.finditer(self._text, position) if position < end else ():
+            if record.lastindex is None:  # the empty alternative has no groups
+                break
+            records.append(record)
+            if (position := record.end()) >= end:
+                break
+        self._add_plain_records(records)
         return position
 
     def _add_plain_records(self, records: list[re.Match[bytes]]) -> None:
@@ -142,7 +158,7 @@ class _Scanner:
                 self._check_limits(Span(start, end))
 
         numbers = map(itemgetter(_NUMBER_GROUP), records)
-        keywords = map(itemgetter(_KEYWORD_GROUP), records)
+        keywords = [record[_KEYWORD_GROUP] or complex_spelling(record[0]) for record in records]
         table = self._index.table
         table.numbers.fromlist(list(map(int, numbers)))
         table.kinds.fromlist(list(map(self._kind_of_spelling.__getitem__, keywords)))
@@ -213,7 +229,8 @@ class _Scanner:
 
     def _add_record(self, number: int, keyword: bytes, span: Span) -> None:
         self._check_limits(span)
-        self._index.table.append(number, span, self._kind_of_spelling[keyword])
+        spelling = keyword or complex_spelling(self._text[span.start : span.end])
+        self._index.table.append(number, span, self._kind_of_spelling[spelling])
 
     def _check_limits(self, span: Span) -> None:
         """Refuse a statement that is too large, or whose lists are nested too deeply."""
@@ -242,30 +259,15 @@ class _Scanner:
         """Replace the provisional kinds by one for each signature that some record has, however it is spelled."""
         table = self._index.table
         kind_of_signature: defaultdict[Signature, int] = defaultdict(count().__next__)
-        complex_rows = list(table.rows_of({self._kind_of_spelling[_COMPLEX]}))
-
         kinds_in_use = set(table.kinds)  # a spelling may have been a duplicate's alone
         settled_kinds = [0] * len(self._kind_of_spelling)
-        for spelling, kind in self._kind_of_spelling.items():
-            if kind in kinds_in_use and spelling != _COMPLEX:
-                settled_kinds[kind] = kind_of_signature[Signature((spelling.decode().lower(),), is_complex=False)]
-        table.kinds = array("I", map(settled_kinds.__getitem__, table.kinds))
-
-        # Most complex records differ from an earlier one only in their numbers, and need not be taken apart again.
-        kind_of_outline: dict[bytes, int] = {}
-        for row in complex_rows:
-            start, end = table.span(row)
-            record = self._text[start:end]
-            outline = _REFERENCE_OR_FRACTION.sub(b"#", record)
-            if outline not in kind_of_outline:
-                kind_of_outline[outline] = kind_of_signature[_complex_signature(record)]
-            table.kinds[row] = kind_of_outline[outline]
+        simple_first = sorted(self._kind_of_spelling.items(), key=lambda entry: entry[0].startswith(COMPLEX))
+        for spelling, kind in simple_first:
+            if kind in kinds_in_use:
+                keywords = tuple(spelling.removeprefix(COMPLEX).decode().lower().split())
+                settled_kinds[kind] = kind_of_signature[Signature(keywords, spelling.startswith(COMPLEX))]
+        table.kinds = array("I", list(map(settled_kinds.__getitem__, table.kinds)))
         self._index.kinds = list(kind_of_signature)
-
-
-def _complex_signature(record: bytes) -> Signature:
-    keywords = _PART_KEYWORD.findall(without_strings_and_comments(record_body(record)))
-    return Signature(tuple(keyword.decode().lower() for keyword in keywords), is_complex=True)
 
 
 def _nests_too_deeply(record: bytes) -> bool:

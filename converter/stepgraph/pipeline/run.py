@@ -17,7 +17,6 @@ from stepgraph.pipeline.tasks import Convert, Input, Outcome, Task, Validate
 from stepgraph.pipeline.workers import Workers
 from stepgraph.rdf.formats import Format
 from stepgraph.rdf.writer import Writer
-from stepgraph.validation import checking, users_shapes
 from stepgraph.validation.report import FileReport, Report
 from stepgraph.validation.settings import Settings
 
@@ -135,6 +134,8 @@ class Pipeline:
 
     def validate(self, settings: Settings) -> Report:
         """The verdict on each input. One that cannot be used has its error in the report."""
+        from stepgraph.validation import checking, users_shapes
+
         users_shapes.for_run(self.options.modules, settings)  # ill-formed shapes fail the call, and not each input
         outcomes = list(self.run(Validate(settings)))
         deque(self.usable(outcomes), maxlen=0)

@@ -14,7 +14,6 @@ from stepgraph.inputs import Level, ReadOptions, Source, source_of
 from stepgraph.rdf import formats, vocabulary
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.writer import Writer
-from stepgraph.validation import checking
 from stepgraph.validation.report import FileReport
 from stepgraph.validation.settings import Settings
 
@@ -106,6 +105,8 @@ class Validate:
     settings: Settings
 
     def __call__(self, source: Source, position: int) -> Outcome:
+        from stepgraph.validation import checking
+
         report = checking.validate(source, self.settings)
         outcome = outcome_at(self.settings.level, source)
         outcome.report = report

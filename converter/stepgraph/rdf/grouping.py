@@ -4,6 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
+from itertools import chain
+from typing import NamedTuple
 
 import pyoxigraph as ox
 
@@ -39,6 +41,41 @@ def nodes_of(triples: Iterable[oxigraph.Statement]) -> Iterator[Node]:
 def nodes_of_lines(triples: lines.Lines) -> Iterator[Node]:
     """The nodes that `nodes_of` gives, from lines of N-Triples."""
     return _Grouper(triples).nodes()
+
+
+class FlatNodes(NamedTuple):
+    """Nodes with nothing nested in them. Many have the same class or unit, which a writer then spells only once."""
+
+    statements: list[tuple[IRI, Term]]
+    """Each distinct predicate and object, in the order that `nodes_of` gives them within a node."""
+    places: dict[IRI, list[int]]
+    """For each subject, in order, the places of its statements."""
+
+
+def flat_nodes(triples: lines.Lines) -> FlatNodes | None:
+    """None if the triples have a blank node or a collection."""
+    rests_by_subject: defaultdict[str, set[str]] = defaultdict(set)
+    for line in triples:
+        subject, _, rest = line.partition(" ")
+        rests_by_subject[subject].add(rest)
+    ends_by_predicate: defaultdict[str, list[str]] = defaultdict(list)
+    for rest in set().union(*rests_by_subject.values()):
+        predicate, _, end = rest.partition(" ")
+        ends_by_predicate[predicate[1:-1]].append(end)
+    ends = set().union(*ends_by_predicate.values())
+    if f"<{RDF.nil}> ." in ends or any(text[0] == "_" for text in chain(rests_by_subject, ends)):
+        return None
+
+    values = _parse_objects(ends)
+    sort_keys = {end: (_value_sort_key(value), end) for end, value in values.items()}
+    statements: list[tuple[IRI, Term]] = []
+    place_of: dict[str, int] = {}
+    for iri in _sort_predicates(tuple(ends_by_predicate)):
+        for end in sorted(ends_by_predicate[iri], key=sort_keys.__getitem__):
+            place_of[f"<{iri}> {end}"] = len(statements)
+            statements.append((iri, values[end]))
+    places = {IRI(text[1:-1]): sorted(map(place_of.__getitem__, rests)) for text, rests in rests_by_subject.items()}
+    return FlatNodes(statements, {subject: places[subject] for subject in sorted(places, key=natural)})
 
 
 def in_fixed_order(node: Node) -> Node:
@@ -96,12 +133,12 @@ def _value_sort_key(value: Term) -> tuple[str, str]:
 
 @lru_cache(maxsize=4096)
 def _sort_predicates(predicates: tuple[str, ...]) -> list[IRI]:
-    """Put the type and the naming predicates first, the label and the comment last, and the others by name."""
+    return sorted(map(IRI, predicates), key=_predicate_sort_key)
 
-    def sort_key(predicate: IRI) -> tuple[int, str]:
-        return _PREDICATE_RANKS.get(predicate, _RANK_OF_OTHER_PREDICATES), natural(predicate)
 
-    return sorted(map(IRI, predicates), key=sort_key)
+def _predicate_sort_key(predicate: IRI) -> tuple[int, str]:
+    """The type and the naming predicates come first, the label and the comment last, and the others by name."""
+    return _PREDICATE_RANKS.get(predicate, _RANK_OF_OTHER_PREDICATES), natural(predicate)
 
 
 def _parse_subject(text: str) -> _Subject:

@@ -2,8 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
+from stepgraph.rdf.grouping import flat_nodes
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import RDF, XSD
 from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double_text
 from stepgraph.rdf.text import quoted
@@ -45,6 +48,22 @@ class TurtleWriter(Writer):
             return ""
         subject = "[]" if node.subject is None else self.term(node.subject)
         return "\n" + subject + " " + " ;\n    ".join(self._properties(node)) + " .\n"
+
+    def triples(self, triples: Lines, name: str | None = None) -> Iterator[str]:
+        flat = flat_nodes(triples)
+        if flat is None:
+            yield from super().triples(triples, name)
+            return
+        verbs = [self._verb(predicate) for predicate, _ in flat.statements]
+        objects = [self.term(value) for _, value in flat.statements]
+        for subject, places in flat.places.items():
+            parts, last_verb = [], None
+            for place in places:
+                verb = verbs[place]
+                parts += [", "] if verb == last_verb else [" ;\n    ", verb]
+                parts.append(objects[place])
+                last_verb = verb
+            yield f"\n{self._iri(subject)} {''.join(parts[1:])} .\n"
 
     def term(self, term: Term) -> str:
         """The text of a term, which SPARQL reads as well."""

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from stepgraph.rdf.grouping import nodes_of_lines
+from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.terms import Node, NodeTexts, Section, double_text
 
 _NODES_AT_ONCE = 2000
@@ -60,6 +62,11 @@ class Writer(ABC):
     def named_node(self, node: Node, name: str) -> str:
         """The text of a node, made so that it depends on no earlier node: blank nodes are labelled after `name`."""
         return self.node(node)
+
+    def triples(self, triples: Lines, name: str | None = None) -> Iterator[str]:
+        """The text of each node of some triples. With a name, it depends on no earlier node, as in `named_node`."""
+        for position, node in enumerate(nodes_of_lines(triples)):
+            yield self.node(node) if name is None else self.named_node(node, f"{name}x{position}")
 
     def double(self, value: float) -> str:
         """The part of a finite double's text that depends on its value."""

@@ -7,7 +7,7 @@ from stepgraph.inputs import Level, Source
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.text import printable
-from stepgraph.validation import results, shacl, users_shapes
+from stepgraph.validation import batches, results, shacl, users_shapes
 from stepgraph.validation.report import EVERY_RULE, FileReport, Unchecked
 from stepgraph.validation.results import Verdict
 from stepgraph.validation.settings import Settings
@@ -43,20 +43,14 @@ def with_findings(report: FileReport, findings: list[Finding], settings: Setting
 def _check_shapes(source: Source, settings: Settings) -> tuple[Verdict, list[str]]:
     """The verdict of the bundled shapes and of the user's, and a notice for each of those that is idle."""
     of_user = users_shapes.for_run(source.modules, settings)
-    wider_reach = of_user.reach if of_user else None
-    findings: results.Findings = {}
-    unchecked: list[Unchecked] = []
-    store = None
-    if settings.level is not Level.MIM:
-        store = source.store(wider_reach)
-        findings |= results.from_shapes(source, store, shacl.check(store, shacl.curated()))
-        unchecked += shacl.unchecked(store, shacl.curated())
+    has_arm_rules = settings.level is not Level.MIM
     if of_user is None:
-        return Verdict(findings, unchecked), []
-    if wider_reach is None:
-        store = source.arm_store()
-    elif store is None:
-        store = source.store(wider_reach)
+        return batches.check(source) if has_arm_rules else Verdict({}, []), []
+    # A user's shape may compare anything with anything, and so gets the whole input.
+    store = source.arm_store() if of_user.reach is None else source.store(of_user.reach)
+    findings, unchecked = Verdict({}, [])
+    if has_arm_rules:
+        findings, unchecked = batches.check(source) if of_user.reach is None else batches.check_store(source, store)
     findings |= results.from_shapes(source, store, of_user.check(store))
     unchecked += shacl.unchecked(store, of_user)
     if not source.has_records:

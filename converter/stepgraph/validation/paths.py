@@ -7,13 +7,13 @@ from functools import cache, partial
 import pyoxigraph as ox
 
 from stepgraph.rdf.namespaces import SH
-from stepgraph.rdf.oxigraph import Value
+from stepgraph.rdf.oxigraph import Term, Value
 from stepgraph.rdf.store import members, objects
 
-Follower = Callable[[Value], set[Value]]
+Values = frozenset[Value]
+Follower = Callable[[Value], Values]
 
-NO_VALUES: set[Value] = set()
-"""Shared, and never changed."""
+NO_VALUES: Values = frozenset()
 
 
 class NotUnderstoodError(Exception):
@@ -39,35 +39,45 @@ class Paths:
             return lambda node: NO_VALUES.union(*(follow(node) for follow in followers))
         if optional := objects(self._shapes, path, SH.zeroOrOnePath):
             follow_once = self.follower(optional[0], is_inverse)
-            return lambda node: {node, *follow_once(node)}
+            return lambda node: follow_once(node) | {node}
         if repeated := objects(self._shapes, path, SH.zeroOrMorePath):
             return partial(_follow_repeatedly, self.follower(repeated[0], is_inverse))
         steps = members(self._shapes, path)
         if not steps or is_inverse:
             raise NotUnderstoodError
-        return partial(_follow_in_turn, list(map(self.follower, steps)))
+        first, *others = [self.follower(step) for step in steps if not self._stays_put(step)] or [itself]
+        return partial(_follow_in_turn, first, others) if others else first
 
-    def _read_table(self, predicate: ox.NamedNode, is_inverse: bool) -> dict[Value, set[Value]]:
-        table = defaultdict(set)
-        for subject, _, value, _ in self._data.quads_for_pattern(None, predicate, None):
+    def _stays_put(self, path: Value) -> bool:
+        """Whether the path repeats a property that the data lacks, as it lacks `rdfs:subClassOf` as a rule."""
+        repeated = objects(self._shapes, path, SH.zeroOrMorePath)
+        return any(isinstance(step, ox.NamedNode) and not self._table(step, False) for step in repeated)
+
+    def _read_table(self, predicate: ox.NamedNode, is_inverse: bool) -> dict[Value, Values]:
+        table: defaultdict[Term, list[Term]] = defaultdict(list)
+        for quad in self._data.quads_for_pattern(None, predicate, None):
             if is_inverse:
-                table[value].add(subject)
+                table[quad.object].append(quad.subject)
             else:
-                table[subject].add(value)
-        return table
+                table[quad.subject].append(quad.object)
+        return dict(zip(table, map(frozenset, table.values()), strict=True))  # type: ignore[arg-type]
 
 
-def _follow_in_turn(steps: list[Follower], start: Value) -> set[Value]:
-    reached = {start}
-    for step in steps:
+def itself(node: Value) -> Values:
+    return frozenset([node])
+
+
+def _follow_in_turn(first: Follower, others: list[Follower], start: Value) -> Values:
+    reached = first(start)
+    for step in others:
         reached = NO_VALUES.union(*map(step, reached))
     return reached
 
 
-def _follow_repeatedly(step: Follower, start: Value) -> set[Value]:
+def _follow_repeatedly(step: Follower, start: Value) -> Values:
     reached, pending = {start}, [start]
     for node in pending:
         new = step(node) - reached
         pending += new
         reached |= new
-    return reached
+    return frozenset(reached)

@@ -8,24 +8,28 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import filterfalse
 from operator import ge, gt, le, lt
 
 import pyoxigraph as ox
 
+from stepgraph.arm.constructions import are_met
 from stepgraph.rdf.grouping import value_of
 from stepgraph.rdf.namespaces import RDF, RDFS, SH, XSD, local_name
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.rdf.store import members, objects, subjects
 from stepgraph.sparql import rewriting, running
-from stepgraph.validation.paths import NO_VALUES, NotUnderstoodError, Paths
+from stepgraph.sparql.footprint import Requirement
+from stepgraph.validation.paths import NO_VALUES, NotUnderstoodError, Paths, Values, itself
 
 _Test = Callable[[Value], bool]
 """True only for a node that conforms. An exact test is also false only for one that does not."""
-_Check = Callable[[Value, set[Value]], bool]
+_Check = Callable[[Value, Values], bool]
 """One constraint of a shape, given a focus node and its value nodes."""
 
 _TARGETS = {"targetClass", "targetNode", "targetSubjectsOf"}
 _NO_CONSTRAINTS = {*_TARGETS, "path", "message", "severity", "qualifiedMinCount", "qualifiedMaxCount"}
+_ABOUT_THE_NODE = (SH.disjoint, SH.sparql)
 _PYTHON_TYPES: dict[str, type] = {XSD.string: str, XSD.double: float, XSD.integer: int, XSD.boolean: bool}
 _COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     "minInclusive": ge,
@@ -36,16 +40,20 @@ _COMPARISONS: dict[str, Callable[[float, float], bool]] = {
 
 
 class Screen:
-    def __init__(self, shapes: ox.Store, prologue: str, data: ox.Store) -> None:
-        """`prologue` declares the prefixes of the queries in the shapes."""
+    def __init__(
+        self, shapes: ox.Store, prologue: str, data: ox.Store, requirements_of: Callable[[str], list[Requirement]]
+    ) -> None:
+        """`prologue` declares the prefixes of the queries in the shapes. One that lacks its requirements is not run."""
+        self._requirements_of = requirements_of
         self._shapes = shapes
         self._prologue = prologue
         self._data = data
         self._paths = Paths(shapes, data)
         self._test = cache(self._make_test)
         self._instances = cache(self._read_instances)
+        self.targets = cache(self._find_targets)
 
-    def targets(self, shape: Resource) -> set[Value]:
+    def _find_targets(self, shape: Resource) -> Values:
         instances = map(self._instances, objects(self._shapes, shape, SH.targetClass))
         holders = (subjects(self._data, name.value) for name in objects(self._shapes, shape, SH.targetSubjectsOf))
         return NO_VALUES.union(*instances, *holders)
@@ -58,20 +66,29 @@ class Screen:
             passes = self._test(shape, is_exact=False)
         except NotUnderstoodError:
             return None
-        return {node for node in self.targets(shape) if not passes(node)}
+        return set(filterfalse(passes, self.targets(shape)))
 
     def _make_test(self, shape: Value, is_exact: bool) -> _Test:
         """The test for a shape. Under a negation, or where the conforming nodes are counted, it must be exact."""
         paths = objects(self._shapes, shape, SH.path)
-        values_of = self._paths.follower(paths[0]) if paths else lambda node: {node}
+        values_of = self._paths.follower(paths[0]) if paths else itself
         checks = list(self._checks(shape, is_exact))
 
-        def test(node: Value) -> bool:
-            values = values_of(node)
+        def passes(node: Value, values: Values) -> bool:
             for check in checks:  # noqa: SIM110 (a generator would take twice as long)
                 if not check(node, values):
                     return False
             return True
+
+        if not paths or any(objects(self._shapes, shape, name) for name in _ABOUT_THE_NODE):
+            return lambda node: passes(node, values_of(node))
+        outcomes: dict[Values, bool] = {}  # many nodes have the same values, above all the same classes
+
+        def test(node: Value) -> bool:
+            values = values_of(node)
+            if values not in outcomes:
+                outcomes[values] = passes(node, values)
+            return outcomes[values]
 
         return test
 
@@ -150,6 +167,8 @@ class Screen:
         if not classes:
             raise NotUnderstoodError
         flagged: set[Value] = set()
+        if not are_met(self._requirements_of(select.value), self._data):
+            return flagged
         for target in filter(self._instances, classes):
             if (query := rewriting.for_all_instances(select.value, target.value)) is None:
                 raise NotUnderstoodError

@@ -1,7 +1,7 @@
 """Checks a store against a graph of shapes with pySHACL."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
@@ -13,7 +13,9 @@ from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import SG, SH, local_name
 from stepgraph.rdf.oxigraph import Resource, Value
 from stepgraph.rdf.store import objects, oxigraph_term, rdflib_graph, subjects
-from stepgraph.sparql import running
+from stepgraph.sparql import footprint, running, shape_queries
+from stepgraph.sparql.footprint import Requirement
+from stepgraph.sparql.saved_trees import tree_of
 from stepgraph.validation.report import Unchecked
 from stepgraph.validation.screening import Screen
 
@@ -57,11 +59,19 @@ class Shapes:
     def __init__(self, triples: Iterable[ox.Quad]) -> None:
         self.store = ox.Store()
         self.store.extend(triples)
+        self.targeting = list(
+            dict.fromkeys(shape for kind in _SCREENED_TARGETS for shape in subjects(self.store, kind))
+        )
+        """The shapes that target classes, or the subjects of properties."""
         declared = running.select(self.store, "SELECT ?name ?iri { [] sh:prefix ?name ; sh:namespace ?iri }")
         self.prologue = "".join(f"PREFIX {name.value}: <{iri.value}>\n" for name, iri in declared)
 
     def rule_name(self, shape: Resource) -> str:
         return local_name(shape.value)
+
+    def requirements_of(self, query: str) -> list[Requirement]:
+        """What the data must have for a query of the shapes to find anything, as far as that is known."""
+        return []
 
     def owner_of(self, shape: Resource) -> Resource:
         """The shape itself if it has a name, else the nearest named one above it, else the topmost."""
@@ -86,18 +96,31 @@ class Shapes:
         return triples
 
 
+class _BundledShapes(Shapes):
+    def __init__(self) -> None:
+        triples = vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE)
+        super().__init__(triples)
+        self._texts = {query.written: query.text for query in shape_queries.queries_in(triples)}
+
+    def requirements_of(self, query: str) -> list[Requirement]:
+        tree = tree_of(self._texts[query])
+        return footprint.requirements_of(tree.solutions) if tree else []
+
+
 @cache
 def curated() -> Shapes:
     """The shapes of the bundled modules."""
-    return Shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
+    return _BundledShapes()
 
 
-def check(store: ox.Store, shapes: Shapes, screened_above: int = SCREENED_ABOVE) -> list[Result]:
+def check(
+    store: ox.Store, shapes: Shapes, screened_above: int = SCREENED_ABOVE, only: Iterable[Resource] | None = None
+) -> list[Result]:
     """The results of the project's own shapes, which target classes, the subjects of properties and the whole file.
 
-    With `sys.maxsize` for `screened_above`, nothing is screened.
+    With `sys.maxsize` for `screened_above`, nothing is screened. `only` picks some of `shapes.targeting`.
     """
-    needed = _needed_triples(store, shapes, screened_above)
+    needed = _needed_triples(store, shapes, screened_above, list(shapes.targeting if only is None else only))
     return evaluate(store, needed, shapes) if needed else []
 
 
@@ -126,17 +149,18 @@ def unchecked(store: ox.Store, shapes: Shapes) -> list[Unchecked]:
     return sorted(rules, key=lambda unchecked: unchecked.rule)
 
 
-def _needed_triples(store: ox.Store, shapes: Shapes, screened_above: int) -> list[ox.Quad]:
+def _needed_triples(store: ox.Store, shapes: Shapes, screened_above: int, screened: list[Resource]) -> list[ox.Quad]:
     """The shapes that have a target in the store, and all that they refer to. The others could only cost time.
 
     A shape with many targets gets, in their place, those that the screen could not clear.
     """
-    screen = Screen(shapes.store, shapes.prologue, store)
-    screened = list(dict.fromkeys(shape for kind in _SCREENED_TARGETS for shape in subjects(shapes.store, kind)))
+    screen = Screen(shapes.store, shapes.prologue, store, shapes.requirements_of)
     needed = dict.fromkeys(subjects(shapes.store, SH.targetNode))
     suspects_of: dict[Resource, set[Value]] = {}
     for shape in progress.tracked(screened, len(screened), "checking"):
-        targets = screen.targets(shape)
+        targets: Collection[Value] = screen.targets(shape)
+        if not targets:
+            continue
         is_slow = screened_above < sys.maxsize and any(objects(shapes.store, shape, name) for name in _SLOW_COMPONENTS)
         if len(targets) > (0 if is_slow else screened_above) and (suspects := screen.suspects(shape)) is not None:
             targets = suspects_of[shape] = suspects
