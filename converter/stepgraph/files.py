@@ -57,6 +57,11 @@ def is_regular_file(name: str) -> bool:
     return name != STANDARD_INPUT and os.path.isfile(name)  # noqa: PTH113 (Path raises for a name that is too long)
 
 
+def has_suffix(name: str, suffixes: tuple[str, ...]) -> bool:
+    """Whether a file has one of the suffixes, packed or not."""
+    return name.lower().removesuffix(".gz").removesuffix(".zip").endswith(suffixes)
+
+
 def is_table(name: str) -> bool:
     return name.lower().endswith(_TABLE_SUFFIXES)
 
@@ -213,8 +218,7 @@ def _files_below(folder: str, suffixes: tuple[str, ...], skipped: Collection[str
         visible = (name for name in folders if not name.startswith("."))
         folders[:] = [name for name in visible if not skipped or str(Path(parent, name).resolve()) not in skipped]
         for name in names:
-            unpacked_name = name.lower().removesuffix(".gz").removesuffix(".zip")
-            if not name.startswith(".") and unpacked_name.endswith(suffixes):
+            if not name.startswith(".") and has_suffix(name, suffixes):
                 yield str(Path(parent, name))
 
 

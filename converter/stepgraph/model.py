@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TextIO
 import pyoxigraph as ox
 
 from stepgraph import files
+from stepgraph.arm.demand import EVERYTHING
 from stepgraph.arm.links import Links
 from stepgraph.errors import StepgraphError, UsageError
 from stepgraph.findings import Finding, in_order
@@ -188,10 +189,18 @@ class Model:
         from stepgraph.stores import loading
 
         question = self._pipeline.options.modules.questions.find(os.fspath(query))
-        key = (Level.named(level, infer), infer)
-        if key not in self._datasets:
-            self._datasets[key] = loading.into_temporary_store(self._pipeline, *key).dataset
-        return results.as_rdflib(question.answer(self._datasets[key], parameters or {}, lang))
+        chosen_level = Level.named(level, infer)
+        dataset = self._datasets.get((chosen_level, infer))
+        if dataset is None:
+            # A program asks many questions, so the ARM is loaded whole and kept. The MIM is too large for that.
+            demand = (
+                EVERYTHING if chosen_level is Level.ARM else loading.demand_for(question, self._pipeline, chosen_level)
+            )
+            demand = demand if demand.mim else EVERYTHING
+            dataset = loading.into_temporary_store(self._pipeline, chosen_level, infer, demand=demand).dataset
+            if demand == EVERYTHING:
+                self._datasets[chosen_level, infer] = dataset
+        return results.as_rdflib(question.answer(dataset, parameters or {}, lang))
 
     def _run(self, task: tasks.Task) -> None:
         deque(self._pipeline.usable(self._pipeline.run(task)), maxlen=0)

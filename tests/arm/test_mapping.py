@@ -37,9 +37,10 @@ for_every_file = pytest.mark.parametrize(
 def mapped(source, by_mapping, within, batch_size=sys.maxsize):
     """The ARM triples, and the store of the last batch."""
     triples = set()
-    for turtle in Slice(source.instances, within).batches(batch_size):
+    file_slice = Slice(source.instances, within)
+    for rows in file_slice.batches(batch_size):
         store = ox.Store()
-        store.load(turtle, ox.RdfFormat.TURTLE, lenient=True)
+        store.load(file_slice.turtle_of(rows), ox.RdfFormat.TURTLE, lenient=True)
         triples.update(by_mapping.map(store, functions.for_mapping(None)))
     return triples, store
 

@@ -1,8 +1,7 @@
 """How much of a file a query or a shape can reach, so that the rest need not be loaded.
 
-A variable is *anchored* once it is sure to be in the slice. A pattern that starts from an anchored variable only
-follows links. Any other pattern, and any inverse path, can match anywhere in the file, and makes its entity a *root*,
-of which every instance is loaded. A pattern that names no entity, such as `?s ?p ?o`, reaches everything.
+A pattern that is not anchored (see `sparql.anchoring`), and any inverse path, makes its entity a *root*, of which every
+instance is loaded. A pattern that names no entity, such as `?s ?p ?o`, reaches everything.
 """
 
 import re
@@ -16,6 +15,7 @@ from stepgraph.arm.constructions import asks_type_of_value
 from stepgraph.mim.slices import EVERYTHING, Reach, Root
 from stepgraph.rdf.namespaces import MIM, RDF, RULE, SCHEMAS, SG, SH, WORK
 from stepgraph.sparql import shape_queries, tree
+from stepgraph.sparql.anchoring import Anchored, UnboundedError, Walker, ends_of
 from stepgraph.sparql.footprint import ANY_IRI, TYPE, Footprint, IriSet, Occurrence, footprint_of, possible_iris
 from stepgraph.sparql.saved_trees import tree_of
 
@@ -26,22 +26,17 @@ HINTS = frozenset([SG.entity, SG.has_attribute, SG.instance_name, SG.derives, SG
 _OF_ANY_ENTITY = HINTS | {RDF.type, RDF.first, RDF.rest, SG.value, SG.attribute}
 """Properties that the slice has for its instances and their values, whatever the queries name."""
 
-_IRREGULARITIES = frozenset(
+IRREGULARITIES = frozenset(
     [SG.parts, SG.repeats, SG.unread_text]
     + [SG[f"{kind}_attribute"] for kind in ("unset", "starred", "bare", "empty", "missing")]
 )
 """Properties that an instance of any entity may have, and that the slice has only where they are named."""
 
-_OF_THE_FILE = SCHEMA_TERMS | IriSet(_OF_ANY_ENTITY | _IRREGULARITIES)
+_OF_THE_FILE = SCHEMA_TERMS | IriSet(_OF_ANY_ENTITY | IRREGULARITIES)
 _SEARCHABLE_STRING = re.compile(r"[\w ]+", re.ASCII)
 """A string that a file spells as it is, so that a search of its bytes tells whether it may be there."""
 
 _FOCUS_NODE = frozenset([tree.Variable("this")])
-_Anchored = frozenset[tree.Variable]
-
-
-class _UnboundedError(Exception):
-    """The query can match any part of a file."""
 
 
 def is_schema_term(iri: str) -> bool:
@@ -50,10 +45,10 @@ def is_schema_term(iri: str) -> bool:
 
 def is_term_of_the_slice(iri: str) -> bool:
     """Whether a term is one that the store of the mapping may have, and an export of the ARM has not."""
-    return is_schema_term(iri) or iri in WORK or iri in HINTS or iri in _IRREGULARITIES
+    return is_schema_term(iri) or iri in WORK or iri in HINTS or iri in IRREGULARITIES
 
 
-def of_query(query: tree.Query | None, given: _Anchored = frozenset()) -> Reach:
+def of_query(query: tree.Query | None, given: Anchored = frozenset()) -> Reach:
     """The reach of a query whose `given` variables are bound beforehand. One without a tree reaches everything.
 
     >>> query = tree_of("ASK { ?a a mim:axle ; mim:axle.wheels ?w . ?w a mim:wheel . ?b mim:brake.on ?w }")
@@ -62,12 +57,12 @@ def of_query(query: tree.Query | None, given: _Anchored = frozenset()) -> Reach:
     """
     if query is None:
         return EVERYTHING
-    walker = _Walker(given)
+    walker = _RootFinder(given)
     try:
         walker.select(query.solutions)
-    except _UnboundedError:
+    except UnboundedError:
         return EVERYTHING
-    terms = (iri for iri in query.iris if is_schema_term(iri) or iri in _IRREGULARITIES)
+    terms = (iri for iri in query.iris if is_schema_term(iri) or iri in IRREGULARITIES)
     return Reach(frozenset(walker.roots), frozenset(terms))
 
 
@@ -76,11 +71,11 @@ def of_shapes(triples: Iterable[ox.Quad]) -> Reach:
     triples = list(triples)
     reaches = [of_query(tree_of(query.text), _FOCUS_NODE) for query in shape_queries.queries_in(triples)]
     searched = _searched_terms(triples)
-    if not searched.isdisjoint(_OF_ANY_ENTITY | _IRREGULARITIES) or any(map(_is_unbounded, triples)):
+    if not searched.isdisjoint(_OF_ANY_ENTITY | IRREGULARITIES) or any(map(_is_unbounded, triples)):
         return EVERYTHING
     named = {triple.object.value for triple in triples if isinstance(triple.object, ox.NamedNode)}
-    terms = frozenset(iri for iri in named if is_schema_term(iri) or iri in _IRREGULARITIES)
-    roots = frozenset(Root(_entity_of(iri)) for iri in searched if is_schema_term(iri))
+    terms = frozenset(iri for iri in named if is_schema_term(iri) or iri in IRREGULARITIES)
+    roots = frozenset(Root(entity_of(iri)) for iri in searched if is_schema_term(iri))
     return reduce(or_, reaches, Reach(roots, terms))
 
 
@@ -110,72 +105,30 @@ def _is_unbounded(triple: ox.Quad) -> bool:
     return triple.predicate.value == SH.closed
 
 
-def _entity_of(term: str) -> str:
+def entity_of(term: str) -> str:
     """The entity that declares an attribute; an entity itself."""
     namespace, _, name = term.partition("#")
     return f"{namespace}#{name.partition('.')[0]}"
 
 
-class _Walker:
-    """Collects the roots of one query, from left to right."""
+class _RootFinder(Walker):
+    """Collects the roots of one query. Whatever a query has constructed is in the slice."""
 
-    def __init__(self, given: _Anchored) -> None:
-        self._given = given
+    def __init__(self, given: Anchored) -> None:
+        super().__init__(given)
         self.roots: list[Root] = []
 
-    def select(self, select: tree.Select) -> _Anchored:
-        """Gives the anchored variables that it passes on. No outer variable reaches into a SELECT."""
-        anchored = self._group(select.where)
-        for expression in select.expressions():
-            self._expression(expression, anchored)
-        return anchored if select.projected is None else anchored.intersection(select.projected)
-
-    def _group(self, group: tree.Group, joined: _Anchored = frozenset(), is_visible: bool = False) -> _Anchored:
-        """Gives the variables that the group itself anchors.
-
-        `joined` are the anchored variables of the patterns that the group is joined with. They serve its triples, whose
-        other matches the join would drop. They do not serve an OPTIONAL or a MINUS inside it, which is evaluated
-        without them (SPARQL 1.1, 18.5), and serve its filters only if they are visible to those.
-        """
+    def _group(self, group: tree.Group, joined: Anchored = frozenset(), is_visible: bool = False) -> Anchored:
         first_root = len(self.roots)
-        anchored = self._given
-        filtered = _anchored_by_filters(group)
-        for pattern in group.patterns:
-            if isinstance(pattern, tree.Triple):
-                self._triple(pattern, group, anchored | joined | filtered)
-                anchored |= _ends_of(pattern)
-            else:
-                anchored |= self._nested(pattern, anchored, joined)
-        for condition in tree.conditions_of(group):
-            self._expression(condition, anchored | joined if is_visible else anchored)
+        anchored = super()._group(group, joined, is_visible)
         if string := _required_string(group):
             self.roots[first_root:] = [Root(root.entity, root.string or string) for root in self.roots[first_root:]]
         return anchored
 
-    def _nested(self, pattern: tree.Pattern, anchored: _Anchored, joined: _Anchored) -> _Anchored:
-        """Gives the variables that a part of a group, other than a triple, anchors."""
-        match pattern:
-            case tree.Group():
-                return self._group(pattern, anchored | joined)
-            case tree.Union(branches):
-                return frozenset.intersection(*(self._group(branch, anchored | joined) for branch in branches))
-            case tree.Select():
-                return self.select(pattern)
-            case tree.Optional(inner):
-                self._group(inner, anchored, is_visible=True)
-            case tree.Minus(inner):
-                self._group(inner, anchored)
-            case tree.Bind(expression, variable):
-                self._expression(expression, anchored)
-                if expression in anchored:
-                    return frozenset([variable])
-        return frozenset()
+    def _anchored_later(self, group: tree.Group) -> Anchored:
+        return _anchored_by_filters(group)
 
-    def _expression(self, expression: tree.Expression, anchored: _Anchored) -> None:
-        for exists in tree.exists_in(expression):
-            self._group(exists.group, anchored, is_visible=True)
-
-    def _triple(self, triple: tree.Triple, group: tree.Group, anchored: _Anchored) -> None:
+    def _triple(self, triple: tree.Triple, group: tree.Group, anchored: Anchored) -> Anchored:
         is_anchored = triple.subject in anchored
         if triple.predicate == TYPE:
             if not (is_anchored and asks_type_of_value(triple, group)):
@@ -183,57 +136,37 @@ class _Walker:
         elif isinstance(triple.predicate, tree.Variable):
             properties = possible_iris(triple.predicate, group)
             if IriSet(prefixes=properties.prefixes).overlaps(_OF_THE_FILE):
-                raise _UnboundedError
+                raise UnboundedError
             for iri in properties.iris:
                 self._path(tree.Iri(iri), is_anchored)
         elif triple.predicate == tree.Iri(SG.derives) and isinstance(triple.object, tree.Iri):
             self._path(triple.object, is_anchored)  # only an instance that has the attribute can derive it
         elif not self._path(triple.predicate, is_anchored) and triple.object not in anchored:
-            raise _UnboundedError  # a path of no length matches every node
+            raise UnboundedError  # a path of no length matches every node
+        return ends_of(triple)
 
     def _classes(self, classes: IriSet, is_anchored: bool) -> None:
         if IriSet(prefixes=classes.prefixes).overlaps(SCHEMA_TERMS):
-            raise _UnboundedError  # the slice states only the classes that are named
+            raise UnboundedError  # the slice states only the classes that are named
         if not is_anchored:
             self.roots += (Root(iri) for iri in classes.iris if is_schema_term(iri))
 
-    def _path(self, path: tree.Path, is_anchored: bool, is_inverse: bool = False) -> bool:
-        """Gives whether the end of the path is anchored."""
-        match path:
-            case tree.Iri(iri) if iri != RDF.type:
-                if is_inverse or not is_anchored:
-                    self._search(iri)
-                return True
-            case tree.Inverse(inner):
-                return self._path(inner, is_anchored, not is_inverse)
-            case tree.Sequence(steps):
-                for step in reversed(steps) if is_inverse else steps:
-                    is_anchored = self._path(step, is_anchored, is_inverse)
-                return is_anchored
-            case tree.Alternatives(paths):
-                ends = [self._path(alternative, is_anchored, is_inverse) for alternative in paths]
-                return all(ends)
-            case tree.Repetition(inner):
-                is_end_anchored = self._path(inner, is_anchored, is_inverse)
-                return is_end_anchored and (is_anchored or not path.may_be_empty)
-        raise _UnboundedError
-
     def _search(self, iri: str) -> None:
-        """A property is looked for in the whole graph. One that queries construct needs no instance loaded."""
+        """A property that queries construct needs no instance loaded."""
         if is_schema_term(iri):
-            self.roots.append(Root(_entity_of(iri)))
-        elif iri in _OF_ANY_ENTITY or iri in _IRREGULARITIES:
-            raise _UnboundedError
+            self.roots.append(Root(entity_of(iri)))
+        elif iri in _OF_ANY_ENTITY or iri in IRREGULARITIES:
+            raise UnboundedError
 
 
-def _anchored_by_filters(group: tree.Group) -> _Anchored:
+def _anchored_by_filters(group: tree.Group) -> Anchored:
     """The variables that a FILTER EXISTS demands to be in a constructed triple, and so in the slice."""
     variables: set[tree.Variable] = set()
     for condition in tree.conditions_of(group):
         if isinstance(condition, tree.Exists):
             for pattern in condition.group.patterns:
                 if isinstance(pattern, tree.Triple) and _is_constructed(pattern, condition.group):
-                    variables |= _ends_of(pattern)
+                    variables |= ends_of(pattern)
     return frozenset(variables)
 
 
@@ -241,10 +174,6 @@ def _is_constructed(triple: tree.Triple, group: tree.Group) -> bool:
     """Whether the pattern matches only triples that queries have made."""
     is_single = isinstance(triple.predicate, tree.Variable | tree.Iri)
     return is_single and not footprint_of([Occurrence(triple, group)]).overlaps(Footprint(_OF_THE_FILE, ANY_IRI))
-
-
-def _ends_of(triple: tree.Triple) -> set[tree.Variable]:
-    return {term for term in (triple.subject, triple.object) if isinstance(term, tree.Variable)}
 
 
 def _required_string(group: tree.Group) -> str:

@@ -71,7 +71,8 @@ def query(
     question = arguments.modules.questions.find(query)
     question.check_parameters(parameters)
     pipeline = arguments.pipeline()
-    loaded = loading.into_temporary_store(pipeline, Level.named(level, infer), infer)
+    level = Level.named(level, infer)
+    loaded = loading.into_temporary_store(pipeline, level, infer, demand=loading.demand_for(question, pipeline, level))
     base = base_of_file(loaded.graphs[pipeline.names[0]]) if len(pipeline.names) == 1 else None
     show(question, question.answer(loaded.dataset, parameters, lang), pipeline.names, base)
     exit_if_any_failed(pipeline)

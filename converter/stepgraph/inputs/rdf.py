@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pyoxigraph as ox
 
 from stepgraph.arm import functions, implied, spellings
+from stepgraph.arm.demand import Demand
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
 from stepgraph.inputs.options import Level, ReadOptions
@@ -38,10 +39,10 @@ class RdfSource(Source):
             message = "only a STEP file can be measured, so the bodies of this graph are not"
             self._findings.append(Finding("measure.failed", Severity.WARNING, message))
 
-    def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
+    def section(self, level: Level, infer: bool = False, demand: Demand | None = None) -> Section:
         if level is Level.MIM and not self._mim.has_attributes:
             raise UsageError("this graph has no MIM level", file=self.name)
-        return super().section(level, infer, with_supertypes)
+        return super().section(level, infer, demand)
 
     def _stated_triples(self) -> list[ox.Quad]:
         return self.triples
@@ -68,10 +69,10 @@ class RdfSource(Source):
             return MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim)), store)
         return MappedBatch(stated_arm + mapping.complete(store), store)
 
-    def _mim_nodes(self, with_supertypes: bool) -> Iterator[Node]:
+    def _mim_nodes(self, demand: Demand | None) -> Iterator[Node]:
         if self._mim.has_attributes:
             yield from nodes_of(triple for triple in self.triples if not _is_arm(triple))
-            if with_supertypes:
+            if demand:
                 yield from self._mim.supertypes()
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import pyoxigraph as ox
 
 from stepgraph.arm import links
+from stepgraph.arm.demand import EVERYTHING, Demand
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
@@ -120,9 +121,9 @@ class Source(ABC):
         lines.add_to(store, self.arm_lines())
         return store
 
-    def section(self, level: Level, infer: bool = False, with_supertypes: bool = False) -> Section:
-        """The nodes are made as they are written. An export leaves out the MIM supertypes that a query needs."""
-        return Section(self._nodes(level, infer, with_supertypes), self.iri, self._prefixes(level))
+    def section(self, level: Level, infer: bool = False, demand: Demand | None = None) -> Section:
+        """The nodes are made as they are written. For queries, `demand` says which, and they get their supertypes."""
+        return Section(self._nodes(level, infer, demand), self.iri, self._prefixes(level))
 
     def link_summary(self) -> links.LinkSummary:
         if self._summary_triples is None:
@@ -153,21 +154,21 @@ class Source(ABC):
         """The text of the record that a finding is about."""
         return None
 
-    def _nodes(self, level: Level, infer: bool, with_supertypes: bool) -> Nodes:
+    def _nodes(self, level: Level, infer: bool, demand: Demand | None) -> Nodes:
         yield from self._file_nodes()
         if level is not Level.MIM:
-            yield partial(self._arm_texts, infer)
+            yield partial(self._arm_texts, infer, demand or EVERYTHING)
         if level is not Level.ARM:
-            yield from self._mim_nodes(with_supertypes)
+            yield from self._mim_nodes(demand)
 
     def _prefixes(self, level: Level) -> dict[str, str]:
         return {"": self.base} | ({} if level is Level.MIM else self.modules.prefixes)
 
-    def _arm_texts(self, infer: bool, writer: Writer) -> Iterator[str]:
+    def _arm_texts(self, infer: bool, demand: Demand, writer: Writer) -> Iterator[str]:
         def written(batch: MappedBatch) -> tuple[list[str], list[str]]:
             inferred, contradictions = self._consequences_of(batch.arm) if infer else ([], [])
             name = None if batch.is_whole else f"b{batch.position}"
-            return list(writer.triples(batch.arm + inferred, name)), contradictions
+            return list(writer.triples(demand.of_arm(batch.arm + inferred), name)), contradictions
 
         for texts, contradictions in self.for_each_batch(written):
             self._contradictions.update(contradictions)
@@ -190,4 +191,4 @@ class Source(ABC):
         """Do the work on the whole input, in one batch or more."""
 
     @abstractmethod
-    def _mim_nodes(self, with_supertypes: bool) -> Nodes: ...
+    def _mim_nodes(self, demand: Demand | None) -> Nodes: ...

@@ -10,6 +10,7 @@ import pyoxigraph as ox
 
 from stepgraph import files, forking, progress
 from stepgraph.arm import functions
+from stepgraph.arm.demand import Demand
 from stepgraph.errors import FileError
 from stepgraph.findings import Finding
 from stepgraph.inputs.options import Level, ReadOptions
@@ -136,9 +137,13 @@ class StepSource(Source):
     def _file_nodes(self) -> list[Node]:
         return [in_fixed_order(header.summary(self.instances, self.sha256))]
 
-    def _mim_nodes(self, with_supertypes: bool) -> Nodes:
+    def _mim_nodes(self, demand: Demand | None) -> Nodes:
         def instance_texts(writer: Writer) -> Iterable[str]:
-            view = self._with_supertypes if with_supertypes else unchanged
+            if demand and demand.mim and demand.mim.can_be_made_of(self.instances):
+                excerpt = demand.mim.render(self.instances, writer)
+                self.add_findings(excerpt.findings)
+                return excerpt.texts
+            view = self._with_supertypes if demand else unchanged
             texts = self._texts_of(Renderer(self.instances, writer, view))
             return progress.tracked(texts, len(self.instances), "writing")
 

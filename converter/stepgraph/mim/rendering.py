@@ -47,7 +47,7 @@ class Renderer:
     def render(self, row: int) -> tuple[str, list[Link], Sequence[Finding]]:
         """The text of one instance, the links in that text, and what is wrong with its record."""
         stencil, values = self._stencils.find(row)
-        if stencil and (text := stencil.fill(values)):
+        if stencil and (text := stencil.fill(values)) is not None:
             return text, [(attribute, int(values[place])) for attribute, place in stencil.link_places], ()
         node, findings = self._instances.read(row)
         node = self._view(node, row)

@@ -121,9 +121,9 @@ class Pipeline:
         for graph, name in {summary.file: name for name, summary in self._summaries.items()}.items():
             self.listener.linked(name, found.findings.get(graph, []))
 
-    def document(self, format: Format, level: Level, infer: bool, with_supertypes: bool = False) -> Iterator[str]:
+    def document(self, format: Format, level: Level, infer: bool) -> Iterator[str]:
         """An RDF document with a section for each distinct input, and then the links between them."""
-        task = Convert(format, level, infer, with_supertypes)
+        task = Convert(format, level, infer)
         if len(self.names) == 1 and not self.workers.scheduler:
             # One input needs no worker, and can stream. It alone gets JSON-LD terms for its attributes, since the
             # schemas of several may disagree on what is a list.

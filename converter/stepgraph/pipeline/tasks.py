@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
-from stepgraph import files
+from stepgraph import files, progress
+from stepgraph.arm.demand import EVERYTHING, Demand
 from stepgraph.arm.links import LinkSummary
 from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import StepgraphError
@@ -47,7 +48,9 @@ class PackedText:
         self._packed = [zlib.compress(piece.encode(), 1) for piece in pieces if piece]
 
     def __iter__(self) -> Iterator[str]:
-        return (zlib.decompress(piece).decode() for piece in self._packed)
+        return (
+            zlib.decompress(piece).decode() for piece in progress.tracked(self._packed, len(self._packed), "loading")
+        )
 
 
 @dataclass(slots=True)
@@ -76,12 +79,12 @@ class Convert:
     format: formats.Format
     level: Level
     infer: bool = False
-    with_supertypes: bool = False
-    """Whether instances get their MIM supertypes, which a query needs and an export leaves out."""
+    demand: Demand | None = None
+    """What the queries that the graph is for can match. None for an export."""
 
     @classmethod
-    def for_store(cls, level: Level, infer: bool) -> "Convert":
-        return cls(formats.Format.TURTLE, level, infer, with_supertypes=True)
+    def for_store(cls, level: Level, infer: bool, demand: Demand = EVERYTHING) -> "Convert":
+        return cls(formats.Format.TURTLE, level, infer, demand)
 
     def __call__(self, source: Source, position: int) -> Outcome:
         text = PackedText(self.section_text(source, position, self.writer()))
@@ -90,7 +93,7 @@ class Convert:
         return outcome
 
     def section_text(self, source: Source, position: int, writer: Writer) -> Iterator[str]:
-        return writer.section(source.section(self.level, self.infer, self.with_supertypes), position)
+        return writer.section(source.section(self.level, self.infer, self.demand), position)
 
     def writer(self, added_context: Context | None = None) -> Writer:
         return formats.writer_for(self.format, lambda: vocabulary.context() | (added_context or {}))

@@ -1,14 +1,17 @@
 """Loads the inputs of a pipeline into a store."""
 
 import hashlib
+import math
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyoxigraph as ox
 
 from stepgraph import files, progress
+from stepgraph.arm.demand import EVERYTHING, Demand, demand_of
 from stepgraph.arm.links import Links, path_of
+from stepgraph.arm.questions import Question
 from stepgraph.errors import StepgraphError
 from stepgraph.inputs import Level, ReadOptions
 from stepgraph.mim.iris import file_iri
@@ -18,6 +21,9 @@ from stepgraph.sparql.dataset import Dataset
 from stepgraph.stores.catalog import Catalog
 from stepgraph.stores.graphs import Graphs
 from stepgraph.stores.recipe import Recipe
+
+ANALYSED_FROM_BYTES = 300_000
+ANALYSED_FROM_BYTES_FOR_ARM = 10_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +36,25 @@ class TemporaryStore:
     links: Links
 
 
-def into_temporary_store(pipeline: Pipeline, level: Level, infer: bool, folder: Path | None = None) -> TemporaryStore:
+def demand_for(question: Question, pipeline: Pipeline, level: Level) -> Demand:
+    """What to load for one question. Parsing it would take longer than loading all of some small inputs."""
+    sizes = (Path(name).stat().st_size if files.is_regular_file(name) else math.inf for name in pipeline.names)
+    if sum(sizes) < (ANALYSED_FROM_BYTES_FOR_ARM if level is Level.ARM else ANALYSED_FROM_BYTES):
+        return EVERYTHING
+    demand = demand_of(question)
+    are_all_step = all(files.has_suffix(name, files.STEP_SUFFIXES) for name in pipeline.names)
+    # The triples of an RDF input may lead to any instance of another input.
+    return demand if are_all_step or len(pipeline.names) == 1 else replace(demand, mim=None)
+
+
+def into_temporary_store(
+    pipeline: Pipeline, level: Level, infer: bool, folder: Path | None = None, demand: Demand = EVERYTHING
+) -> TemporaryStore:
     """The store is in memory, or in an empty folder if other processes are to read it."""
     with closing(Catalog.for_writing(None)) as catalog:
         graphs = Graphs(ox.Store(folder), catalog, is_persistent=False)
         recipe = Recipe("", pipeline.options.modules.mapping_checksum, level, infer, None, None)
-        loaded = load(pipeline, graphs, recipe)
+        loaded = load(pipeline, graphs, recipe, demand)
         links = graphs.relink()
         pipeline.announce(links)
         dataset = graphs.finish_load()
@@ -47,10 +66,10 @@ def into_temporary_store(pipeline: Pipeline, level: Level, infer: bool, folder: 
     return TemporaryStore(dataset, loaded, links)
 
 
-def load(pipeline: Pipeline, graphs: Graphs, recipe: Recipe) -> dict[str, str]:
+def load(pipeline: Pipeline, graphs: Graphs, recipe: Recipe, demand: Demand = EVERYTHING) -> dict[str, str]:
     """Load each input that the store does not have by this recipe, and give the graph of each of those."""
     names = pipeline.names if graphs.is_empty() else _changed_inputs(pipeline, graphs, recipe)
-    task = Convert.for_store(recipe.level, recipe.infer)
+    task = Convert.for_store(recipe.level, recipe.infer, demand)
     loaded = {}
     for outcome in pipeline.usable(pipeline.run(task, names)):
         graphs.assign(path_of(outcome.name) if files.is_regular_file(outcome.name) else outcome.graph, outcome.graph)

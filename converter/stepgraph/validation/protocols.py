@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
+from stepgraph.arm.demand import EVERYTHING
 from stepgraph.express import catalog, copies
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.typed.specification import Specification
@@ -60,7 +61,7 @@ def check(source: Source, settings: Settings) -> Verdict:
 def _check_with_shapes(source: Source, dictionary: Dictionary) -> Verdict:
     shapes = _compiled_shapes(dictionary)
     store = ox.Store()
-    load_section(store, source.section(Level.MIM, with_supertypes=True))
+    load_section(store, source.section(Level.MIM, demand=EVERYTHING))
     findings = results.from_shapes(source, store, shacl.check(store, shapes, screened_above=0))
     return Verdict(findings, shacl.unchecked(store, shapes))
 
