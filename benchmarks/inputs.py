@@ -1,8 +1,8 @@
-"""The inputs of the benchmark: a real assembly repeated, and files that are all ARM content."""
+"""The inputs of the benchmark: real files repeated or joined, and files that are all ARM content."""
 
 import re
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, groupby
 from pathlib import Path
 
 _HEAD = """ISO-10303-21;
@@ -21,16 +21,22 @@ _TAIL = "ENDSEC;\nEND-ISO-10303-21;\n"
 
 def write_repeated(source: Path, times: int, target: Path) -> None:
     """Write a file that has the records of another so many times, each time with new numbers."""
-    head, _, after_head = source.read_text("latin-1").partition("DATA;")
-    records, _, _ = after_head.rpartition("ENDSEC;")
-    pieces = re.split(r"(?<=#)(\d+)", records)  # the odd pieces are the numbers
-    numbers = list(map(int, pieces[1::2]))
-    highest = max(numbers)
+    write_joined([source] * times, target)
+
+
+def write_joined(sources: Sequence[Path], target: Path) -> None:
+    """Write a file that has the header of the first, and the records of all, with new numbers."""
+    highest = 0
     with target.open("w", encoding="latin-1") as stream:
-        stream.write(head + "DATA;")
-        for copy in range(times):
-            pieces[1::2] = [str(number + copy * highest) for number in numbers]
-            stream.writelines(pieces)
+        stream.write(sources[0].read_text("latin-1").partition("DATA;")[0] + "DATA;")
+        for source, copies in groupby(sources):
+            records = source.read_text("latin-1").partition("DATA;")[2].rpartition("ENDSEC;")[0]
+            pieces = re.split(r"(?<=#)(\d+)", records)  # the odd pieces are the numbers
+            numbers = list(map(int, pieces[1::2]))
+            for _ in copies:
+                pieces[1::2] = [str(number + highest) for number in numbers]
+                stream.write("".join(pieces))
+                highest += max(numbers)
         stream.write(_TAIL)
 
 

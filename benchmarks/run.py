@@ -24,6 +24,9 @@ validate.validate(sys.argv[1], validate.json_logger(), express_rules=True)
 """
 
 COPIES_IN_LARGE_FILE = 45
+COPIES_IN_GIGABYTE = 2000
+FACES = "SELECT * { ?face a mim:advanced_face ; ?attribute ?value }"
+_QUERY = "`query --level mim`, all faces with their attributes"
 
 
 class Benchmark:
@@ -39,25 +42,47 @@ class Benchmark:
     def large(self) -> Path:
         return self._repeated(COPIES_IN_LARGE_FILE)
 
+    @cached_property
+    def mixed(self) -> Path:
+        """The corpus's files of AP242, which several exporters wrote, as one."""
+        path = self.folder / "mixed.stp"
+        sources = [file for file in sorted(self.corpus.glob("*.stp")) if b"AP242_MANAGED" in file.read_bytes()[:5000]]
+        inputs.write_joined([self.nist, *(file for file in sources if file != self.nist)], path)
+        return path
+
     def peers(self) -> None:
-        """stepgraph against other readers, on the large file."""
+        """stepgraph against other readers, on the large file and on the mixed one."""
         peers = {"steputils, parse": STEPUTILS, "Open CASCADE, parse": OPEN_CASCADE}
-        peer_commands = {name: python(program, self.large) for name, program in peers.items()}
-        costs = median_costs(3, peer_commands | self._our_commands(self.large))
-        print_heading("On the large file", "Seconds", "Peak MB", "Times as fast as steputils")
-        for name, cost in costs.items():
-            speed = costs["steputils, parse"].seconds / cost.seconds
-            print_row(name, f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}", f"{speed:.1f}")
+        for title, path in (("large", self.large), ("mixed", self.mixed)):
+            ours = self._our_commands(path)
+            cost_of(stepgraph("validate", path, "--level", "mim", "--select", "none"))  # warms the cache
+            costs = median_costs(3, {name: python(program, path) for name, program in peers.items()} | ours)
+            print_heading(
+                f"On the {title} file, {_megabytes([path]):.0f} MB", "Seconds", "Peak MB", "Times as fast as steputils"
+            )
+            for name, cost in costs.items():
+                speed = costs["steputils, parse"].seconds / cost.seconds
+                print_row(name, f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}", f"{speed:.1f}")
 
     def size(self) -> None:
         """How time and memory grow with the size of a file."""
         on_large = self._our_commands(self.large)
         on_tenfold = self._our_commands(self._repeated(10 * COPIES_IN_LARGE_FILE))
         print_heading("On ten times the large file", "Seconds", "Peak MB", "Times as long")
-        for name in ("ARM export", "validate", "MIM export, Turtle"):
-            large, tenfold = cost_of(on_large[name]), cost_of(on_tenfold[name])
+        for name in ("ARM export", "`export --infer`", "`validate`", "MIM export, Turtle", _QUERY):
+            large, tenfold = median_costs(3, {name: on_large[name]})[name], cost_of(on_tenfold[name])
             growth = tenfold.seconds / large.seconds
             print_row(name, f"{tenfold.seconds:.1f}", f"{tenfold.megabytes:.0f}", f"{growth:.1f}")
+
+    def gigabyte(self) -> None:
+        """The exports of a very large file."""
+        path = self._repeated(COPIES_IN_GIGABYTE)
+        commands = {
+            "ARM export": stepgraph("export", path),
+            "MIM export, Turtle": stepgraph("export", path, "--level", "mim"),
+        }
+        _print_costs(f"On a file of {_megabytes([path]):,.0f} MB", commands)
+        path.unlink()
 
     def content(self) -> None:
         """How time grows with the number of ARM objects."""
@@ -104,7 +129,7 @@ class Benchmark:
 
     def rules(self) -> None:
         """Checking every rule of a schema. The commands share a cache, which starts empty."""
-        os.environ.update(STEPGRAPH_SCHEMAS=str(self.shared / "schemas"), STEPGRAPH_CACHE=str(self.folder / "cache"))
+        shutil.rmtree(self.folder / "cache", ignore_errors=True)
         walls, ifc4_schema = self.folder / "walls.ifc", self.shared / "schemas/ifc4.exp"
         inputs.write_walls(5000, walls)
         validate = partial(stepgraph, "validate", "--level", "mim")
@@ -112,9 +137,6 @@ class Benchmark:
             "`shapes --schema ap242e4`, cold cache": stepgraph("shapes", "--schema", "ap242e4"),
             "NIST's CTC 01, cold cache": validate(self.nist),
             "NIST's CTC 01": validate(self.nist),
-            "A fifth of the large file, cold cache": validate(self._repeated(COPIES_IN_LARGE_FILE // 5)),
-            "The large file": validate(self.large),
-            "The large file, steputils' parse": python(STEPUTILS, self.large),
             "An IFC4 file of 5,000 walls, cold cache": validate(walls, "--schema", ifc4_schema),
             "The same, `ifcopenshell.validate` with its rules": python(IFCOPENSHELL, walls),
         }
@@ -133,7 +155,10 @@ class Benchmark:
     def _our_commands(self, path: Path) -> dict[str, Command]:
         commands = {
             "ARM export": stepgraph("export", path, "-o", self.folder / "out.ttl"),
-            "validate": stepgraph("validate", path),
+            "`export --infer`": stepgraph("export", path, "--infer", "-o", self.folder / "out.ttl"),
+            "`validate`": stepgraph("validate", path),
+            "`validate --level mim`": stepgraph("validate", path, "--level", "mim"),
+            _QUERY: stepgraph("query", FACES, path, "--level", "mim", "--format", "csv"),
         }
         for name, suffix in (("Turtle", "ttl"), ("JSON-LD", "jsonld"), ("N-Triples", "nt")):
             output = self.folder / f"out.{suffix}"
@@ -153,7 +178,7 @@ def _megabytes(paths: Iterable[Path]) -> float:
     return sum(path.stat().st_size for path in paths) / 1e6
 
 
-PARTS = ("peers", "size", "content", "tables", "others", "rules", "web")
+PARTS = ("peers", "size", "gigabyte", "content", "tables", "others", "rules", "web")
 
 
 def main(shared: str, *parts: str) -> None:
@@ -163,6 +188,7 @@ def main(shared: str, *parts: str) -> None:
         sys.exit(f"there is no part {unknown.pop()}; the parts are {', '.join(PARTS)}")
     compileall.compile_dir(Path(__file__).parents[1] / "converter", quiet=1)  # as pip does for the peers
     with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(STEPGRAPH_SCHEMAS=f"{shared}/schemas", STEPGRAPH_CACHE=f"{folder}/cache")
         benchmark = Benchmark(Path(shared), Path(folder))
         for part in parts or PARTS:
             getattr(benchmark, part)()

@@ -46,8 +46,10 @@ def measure_first_page(path: Path) -> None:
     start = time.perf_counter()
     with _serve(path) as port, closing(http.client.HTTPConnection(_HOST, port)) as connection:
         _get(connection, "/")
-        seconds = time.perf_counter() - start
-    print(f"\nNo request failed. With the large file, the first page came after {seconds:.1f} s.")
+        first = time.perf_counter() - start
+        _get(connection, "/classes")  # a client that is no browser waits for it
+        loaded = time.perf_counter() - start
+    print(f"\nNo request failed. The large file's first page came after {first:.1f} s, its data after {loaded:.1f} s.")
 
 
 @contextmanager

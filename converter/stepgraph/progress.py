@@ -1,6 +1,7 @@
 """Reports how far long work has got, to whoever wants to show it."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -16,6 +17,15 @@ def report(work: str, done: int, total: int) -> None:
     """Tell the listeners how much of some work is done."""
     for listener in listeners:
         listener(work, done, total)
+
+
+@contextmanager
+def heard_by(listener: Callable[[str, int, int], None]) -> Iterator[None]:
+    listeners.append(listener)
+    try:
+        yield
+    finally:
+        listeners[:] = [other for other in listeners if other != listener]
 
 
 def tracked(items: Iterable[_Item], total: int, work: str) -> Iterable[_Item]:

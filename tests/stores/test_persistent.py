@@ -4,7 +4,6 @@ import json
 import shutil
 import subprocess
 from collections import Counter
-from contextlib import suppress
 
 import pyoxigraph as ox
 import pytest
@@ -100,20 +99,18 @@ def test_a_killed_load_leaves_whole_files_and_can_go_on(run, store, tmp_path):
         run("load", archive, "--store", tmp_path / str(size))
         return sizes(tmp_path / str(size))
 
-    def logged():
-        """The sizes of Oxigraph's write-ahead logs, which come and go."""
-        with suppress(FileNotFoundError):
-            return {path.name: path.stat().st_size for path in store.glob("*.log")}
-        return {}
+    def tables():
+        """Oxigraph sorts what it loads into such files, one for each index, and then renames them all."""
+        return {path.name for path in store.glob("*.sst")}
 
     whole = Counter()
     for size in (300, 320):  # the second time, each file replaces its old graph
         wanted = fill(size)
         whole |= wanted
-        for growth in (1, 200_000, 600_000):
-            before = logged()
+        for growth in (1, 4, 9):
+            before = tables()
             process = subprocess.Popen([*COMMAND, "load", archive, "--store", store])
-            wait_for(lambda: sum(size for name, size in logged().items() if name not in before) >= growth)  # noqa: B023
+            wait_for(lambda: len(tables() - before) >= growth)  # noqa: B023
             process.kill()
             assert process.wait() < 0
             if run("query", "ASK {}", "--store", store).status == 0:  # else it was killed while it made the store
@@ -121,6 +118,7 @@ def test_a_killed_load_leaves_whole_files_and_can_go_on(run, store, tmp_path):
         assert sizes(store) != wanted
         assert run("load", archive, "--store", store).status == 0
         assert sizes(store) == wanted
+        assert not list(store.glob("bulk-*"))
 
 
 def test_what_may_not_be_opened(run, store, tmp_path):

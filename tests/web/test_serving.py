@@ -1,6 +1,7 @@
 """The SPARQL endpoint, its limits, and what the server gives to programs."""
 
 import io
+import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode
@@ -13,9 +14,10 @@ from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
 from servers import ask, served
 from stepgraph.arm.modules import with_folders
+from stepgraph.cli.serve import ANNOUNCED_EARLY_ABOVE
 from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import Job, Limits, Runner, StoreAddress
-from support import ARM, BASE, EXAMPLES, MIM, wait_for
+from support import ARM, BASE, EXAMPLES, MIM, step_text, wait_for
 
 NAMES = "SELECT ?name { [] a arm:Project ; arm:name ?name } ORDER BY ?name"
 RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"
@@ -161,3 +163,19 @@ def test_a_bug_in_a_worker_is_named_or_raised(monkeypatch, tmp_path):
         runner.answer(malformed_job)
     assert refusal.value.status == 500
     assert runner.answer(Job("ASK {}")) is True
+
+
+def test_the_address_of_a_large_input_is_told_before_it_is_loaded(tmp_path):
+    """The pipe holds the loading up, until the test fills it."""
+    large, pipe = tmp_path / "large.stp", tmp_path / "pipe.stp"
+    large.write_text(step_text(f"/* {'.' * ANNOUNCED_EARLY_ABOVE} */"))
+    os.mkfifo(pipe)
+    with served(large, pipe) as address, ThreadPoolExecutor() as threads:
+        answer = threads.submit(ask, f"{address}/sparql", fields={"query": "ASK { [] a arm:Project }"})
+        for page in (ask(address), ask(f"{address}/projects", accept="text/html")):
+            assert (page.status, page.headers["refresh"], b"<progress" in page.data) == (200, "1", True)
+        assert ask(f"{address}/static/explorer.css").status == 200
+        assert not answer.done()
+        pipe.write_bytes((EXAMPLES / "pump.stp").read_bytes())
+        assert answer.result().json()["boolean"] is True
+        assert b"Overview" in ask(address).data

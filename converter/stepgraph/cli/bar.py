@@ -53,7 +53,7 @@ def hidden() -> Iterator[None]:
     """Keep the bar off the terminal while something else is written to it."""
     _hide()
     yield
-    if progress.listeners:
+    if _update in progress.listeners:
         _show_soon()
 
 

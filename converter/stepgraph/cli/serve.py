@@ -5,11 +5,14 @@ from pathlib import Path
 
 import click
 
-from stepgraph import files, forking
+from stepgraph import files, forking, progress
 from stepgraph.cli import bar, options, terminal
 from stepgraph.cli.pipelines import ReadingArguments
 from stepgraph.inputs import Level
 from stepgraph.validation.settings import Settings
+
+ANNOUNCED_EARLY_ABOVE = 3_000_000
+"""Inputs of more bytes take seconds to load, and the address is told before that."""
 
 
 @click.command(epilog=options.ABOUT_INPUTS)
@@ -56,14 +59,23 @@ def serve(
     with ExitStack() as stack:
         listener = stack.enter_context(server.listening(host, port))
         scratch = stack.enter_context(files.scratch_folder())
+        waiting_room, serving = server.start(listener, [host, *allow_host])
+        address = server.address_of(listener)
+        announcement = f"the explorer is at {address}/ and the endpoint at {address}/sparql; Ctrl-C ends them"
+        is_slow = False
         if store:
             reader = stack.enter_context(persistent.open_for_reading(store, arguments.modules))
             terminal.tell_all(reader.notices)
             served = served_store.of_persistent_store(reader, scratch)
         else:
-            served = served_store.of_inputs(arguments.pipeline(), Level.named(level, infer), infer, scratch)
+            pipeline, level = arguments.pipeline(), Level.named(level, infer)
+            if is_slow := pipeline.size() > ANNOUNCED_EARLY_ABOVE:
+                terminal.tell(announcement)
+            with progress.heard_by(waiting_room.hear):
+                served = served_store.of_inputs(pipeline, level, infer, scratch)
         bar.stop()
         served.start_checking(settings, terminal.tell_all)
-        address = server.address_of(listener)
-        terminal.tell(f"the explorer is at {address}/ and the endpoint at {address}/sparql; Ctrl-C ends them")
-        server.run(listener, served, Limits(timeout, max_rows), [host, *allow_host])
+        waiting_room.app.set_result(server.application(served, Limits(timeout, max_rows)))
+        if not is_slow:
+            terminal.tell(announcement)
+        serving.join()

@@ -88,6 +88,10 @@ class Pipeline:
                 self.listener.read(outcome.name, outcome.findings)
                 yield outcome
 
+    def size(self) -> int:
+        """The bytes of the inputs as they are stored. A pipe counts as empty."""
+        return sum(Input(name, 0).size() for name in self.names)
+
     def fail(self, name: str, error: StepgraphError) -> None:
         self.errors[name] = error
         self.listener.unusable(error)

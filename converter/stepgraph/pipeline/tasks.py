@@ -3,10 +3,11 @@
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from stepgraph import files, progress
-from stepgraph.arm.demand import EVERYTHING, Demand
+from stepgraph.arm.demand import Demand
 from stepgraph.arm.links import LinkSummary
 from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import StepgraphError
@@ -37,6 +38,12 @@ class Input:
     def read(self) -> bytes:
         return files.read_bytes(self.name) if self.content is None else files.unpack(self.content, self.name)
 
+    def size(self) -> int:
+        """Its bytes as they are stored; 0 if they cannot be read."""
+        if self.content is not None:
+            return len(self.content)
+        return Path(self.name).stat().st_size if files.is_regular_file(self.name) else 0
+
     def open(self, options: ReadOptions) -> Source:
         return source_of(self.read(), self.name, options, self.surroundings)
 
@@ -45,7 +52,11 @@ class PackedText:
     """Pieces of text, compressed: the RDF of an input takes a tenth of the memory while it waits for its turn."""
 
     def __init__(self, pieces: Iterable[str] = ()) -> None:
-        self._packed = [zlib.compress(piece.encode(), 1) for piece in pieces if piece]
+        self._packed = []
+        self.size = 0
+        for piece in filter(None, pieces):
+            self._packed.append(zlib.compress(piece.encode(), 1))
+            self.size += len(piece)
 
     def __iter__(self) -> Iterator[str]:
         return (
@@ -81,10 +92,6 @@ class Convert:
     infer: bool = False
     demand: Demand | None = None
     """What the queries that the graph is for can match. None for an export."""
-
-    @classmethod
-    def for_store(cls, level: Level, infer: bool, demand: Demand = EVERYTHING) -> "Convert":
-        return cls(formats.Format.TURTLE, level, infer, demand)
 
     def __call__(self, source: Source, position: int) -> Outcome:
         text = PackedText(self.section_text(source, position, self.writer()))

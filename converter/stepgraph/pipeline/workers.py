@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 from stepgraph.debugging import raise_if_debugging
 from stepgraph.errors import StepgraphError, UsageError
@@ -16,6 +15,9 @@ Work = Callable[[Input], Outcome]
 
 _AHEAD_PER_WORKER = 3
 """How many files may be handed out for each worker. It bounds the outcomes that wait in memory for their turn."""
+_AHEAD_BYTES_PER_WORKER = 20_000_000
+_MOST_AHEAD_PER_WORKER = 100
+"""More may be while they are small, so that the other workers go on while one is busy with a slow file."""
 _CONNECTION_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
 
@@ -48,16 +50,23 @@ class _LookAhead:
         self._executor = executor
         self._work = work
         self._items = iter(items)
-        self._limit = _AHEAD_PER_WORKER * worker_count
+        self._worker_count = worker_count
         self._submitted: deque[tuple[Input, Future[Outcome]]] = deque()
+        self._sizes: deque[int] = deque()
 
     def __iter__(self) -> Iterator[tuple[Input, Future[Outcome]]]:
         while True:
-            for item in islice(self._items, self._limit - len(self._submitted)):
+            while self._has_room() and (item := next(self._items, None)):
                 self._submitted.append((item, self._executor.submit(self._work, item)))
+                self._sizes.append(item.size())
             if not self._submitted:
                 return
+            self._sizes.popleft()
             yield self._submitted.popleft()
+
+    def _has_room(self) -> bool:
+        count, size = len(self._sizes) / self._worker_count, sum(self._sizes) / self._worker_count
+        return count < _AHEAD_PER_WORKER or (count < _MOST_AHEAD_PER_WORKER and size < _AHEAD_BYTES_PER_WORKER)
 
     def wait_until_idle(self) -> None:
         wait([future for _, future in self._submitted])

@@ -18,11 +18,9 @@ _DEFAULT_GRAPH = ox.DefaultGraph()
 class Graphs:
     """Files with the same content share a graph."""
 
-    def __init__(self, store: ox.Store, catalog: Catalog, is_persistent: bool) -> None:
-        """A persistent store takes each graph in one transaction. Any other takes it faster, in pieces."""
+    def __init__(self, store: ox.Store, catalog: Catalog) -> None:
         self.store = store
         self.catalog = catalog
-        self._is_persistent = is_persistent
         self._was_merged = catalog.is_merged()
         self._grown: set[ox.NamedNode] = set()
         self._has_lost_triples = False
@@ -40,14 +38,18 @@ class Graphs:
             if old and not self.catalog.is_used(old):
                 self._remove(old)
 
-    def put(self, graph: str, turtle: Iterable[str], recipe: Recipe, summary: links.LinkSummary | None) -> None:
-        name = ox.NamedNode(graph)
-        self.catalog.begin(graph)
-        self._clear(name)
-        load = self.store.load if self._is_persistent else self.store.bulk_load
-        load(TextStream(turtle), ox.RdfFormat.TURTLE, to_graph=name, lenient=True)  # type: ignore[arg-type]
-        self._grown.add(name)
-        self.catalog.finish(graph, recipe, summary)
+    def put(self, trig: Iterable[str], summaries: dict[str, links.LinkSummary | None], recipe: Recipe) -> None:
+        """Load a document that has the graphs of the summaries.
+
+        Oxigraph sorts the triples into files of their own, and then adds those to the store in one step.
+        """
+        for graph in summaries:
+            self.catalog.begin(graph)
+            self._clear(ox.NamedNode(graph))
+        self.store.bulk_load(TextStream(trig), ox.RdfFormat.TRIG, lenient=True)  # type: ignore[arg-type]
+        for graph, summary in summaries.items():
+            self._grown.add(ox.NamedNode(graph))
+            self.catalog.finish(graph, recipe, summary)
 
     def remove_unused(self) -> None:
         """Remove the graphs that a killed load has left without a file."""

@@ -1,7 +1,7 @@
 """Loads the inputs of a pipeline into a store."""
 
 import hashlib
-import math
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,12 +16,15 @@ from stepgraph.errors import StepgraphError
 from stepgraph.inputs import Level, ReadOptions
 from stepgraph.mim.iris import file_iri
 from stepgraph.pipeline.run import Pipeline
-from stepgraph.pipeline.tasks import Convert
+from stepgraph.pipeline.tasks import Convert, Outcome
+from stepgraph.rdf.formats import Format
 from stepgraph.sparql.dataset import Dataset
 from stepgraph.stores.catalog import Catalog
 from stepgraph.stores.graphs import Graphs
 from stepgraph.stores.recipe import Recipe
 
+_SMALLEST_GROUP, _LARGEST_GROUP = 500_000, 50_000_000
+"""How many characters of RDF are loaded at a time."""
 ANALYSED_FROM_BYTES = 300_000
 ANALYSED_FROM_BYTES_FOR_ARM = 10_000_000
 
@@ -38,8 +41,8 @@ class TemporaryStore:
 
 def demand_for(question: Question, pipeline: Pipeline, level: Level) -> Demand:
     """What to load for one question. Parsing it would take longer than loading all of some small inputs."""
-    sizes = (Path(name).stat().st_size if files.is_regular_file(name) else math.inf for name in pipeline.names)
-    if sum(sizes) < (ANALYSED_FROM_BYTES_FOR_ARM if level is Level.ARM else ANALYSED_FROM_BYTES):
+    is_small = pipeline.size() < (ANALYSED_FROM_BYTES_FOR_ARM if level is Level.ARM else ANALYSED_FROM_BYTES)
+    if is_small and all(map(files.is_regular_file, pipeline.names)):
         return EVERYTHING
     demand = demand_of(question)
     are_all_step = all(files.has_suffix(name, files.STEP_SUFFIXES) for name in pipeline.names)
@@ -52,7 +55,7 @@ def into_temporary_store(
 ) -> TemporaryStore:
     """The store is in memory, or in an empty folder if other processes are to read it."""
     with closing(Catalog.for_writing(None)) as catalog:
-        graphs = Graphs(ox.Store(folder), catalog, is_persistent=False)
+        graphs = Graphs(ox.Store(folder), catalog)
         recipe = Recipe("", pipeline.options.modules.mapping_checksum, level, infer, None, None)
         loaded = load(pipeline, graphs, recipe, demand)
         links = graphs.relink()
@@ -69,14 +72,30 @@ def into_temporary_store(
 def load(pipeline: Pipeline, graphs: Graphs, recipe: Recipe, demand: Demand = EVERYTHING) -> dict[str, str]:
     """Load each input that the store does not have by this recipe, and give the graph of each of those."""
     names = pipeline.names if graphs.is_empty() else _changed_inputs(pipeline, graphs, recipe)
-    task = Convert.for_store(recipe.level, recipe.infer, demand)
+    task = Convert(Format.TRIG, recipe.level, recipe.infer, demand)
     loaded = {}
-    for outcome in pipeline.usable(pipeline.run(task, names)):
-        graphs.assign(path_of(outcome.name) if files.is_regular_file(outcome.name) else outcome.graph, outcome.graph)
-        if not graphs.has(outcome.graph, recipe):
-            graphs.put(outcome.graph, task.document_of(outcome), recipe, outcome.link_summary)
-        loaded[outcome.name] = outcome.graph
+    for group in _in_groups(pipeline.usable(pipeline.run(task, names))):
+        for outcome in group:
+            path = path_of(outcome.name) if files.is_regular_file(outcome.name) else outcome.graph
+            graphs.assign(path, outcome.graph)
+            loaded[outcome.name] = outcome.graph
+        if new := {outcome.graph: outcome for outcome in group if not graphs.has(outcome.graph, recipe)}:
+            trig = task.writer().joined(outcome.text for outcome in new.values())
+            graphs.put(trig, {graph: outcome.link_summary for graph, outcome in new.items()}, recipe)
     return loaded
+
+
+def _in_groups(outcomes: Iterable[Outcome]) -> Iterator[list[Outcome]]:
+    """Each load has a fixed cost, and no worker is busy during the last. So the groups start small, and grow."""
+    group: list[Outcome] = []
+    size = size_so_far = 0
+    for outcome in outcomes:
+        group.append(outcome)
+        size += outcome.text.size
+        if size >= min(max(_SMALLEST_GROUP, size_so_far // 10), _LARGEST_GROUP):
+            yield group
+            group, size, size_so_far = [], 0, size_so_far + size
+    yield group
 
 
 def graph_of_file(name: str, options: ReadOptions) -> str | None:

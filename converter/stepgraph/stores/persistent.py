@@ -50,7 +50,7 @@ def open_for_writing(path: Path) -> Iterator[Graphs]:
     with folder.writing(path):
         try:
             with closing(Catalog.for_writing(path)) as catalog:
-                graphs = Graphs(_writable_store(path), catalog, is_persistent=True)
+                graphs = Graphs(_writable_store(path), catalog)
                 try:
                     yield graphs
                 finally:
@@ -63,6 +63,8 @@ def open_for_writing(path: Path) -> Iterator[Graphs]:
 
 
 def _writable_store(path: Path) -> ox.Store:
+    for leftover in path.glob("bulk-*.sst"):  # of a load that was killed before Oxigraph had added them
+        leftover.unlink()
     try:
         return ox.Store(path)
     except RuntimeError as error:

@@ -8,10 +8,12 @@ from urllib.parse import urlencode
 
 import urllib3
 
+from stepgraph.arm.demand import EVERYTHING
 from stepgraph.errors import StepgraphError, UsageError
 from stepgraph.inputs import Level
 from stepgraph.pipeline.run import Pipeline
 from stepgraph.pipeline.tasks import Convert
+from stepgraph.rdf.formats import Format
 
 TIMEOUT = urllib3.Timeout(connect=10, read=300)
 RETRIES = urllib3.Retry(
@@ -82,7 +84,7 @@ class RemoteStore:
 def send(pipeline: Pipeline, remote: RemoteStore, level: Level, infer: bool) -> list[str]:
     """Send the graph of each input, and then the links between them. Gives the inputs that have arrived."""
     pipeline.options = replace(pipeline.options, is_one_of_several=True)  # other files may join them later
-    task = Convert.for_store(level, infer)
+    task = Convert(Format.TURTLE, level, infer, EVERYTHING)
     graphs = {}
     for outcome in pipeline.usable(pipeline.run(task)):
         try:

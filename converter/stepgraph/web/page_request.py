@@ -24,7 +24,7 @@ from stepgraph.web.state import server_state
 
 _Entry = TypeVar("_Entry")
 
-_TEMPLATES = html.environment(Path(__file__).with_name("templates"))
+TEMPLATES = html.environment(Path(__file__).with_name("templates"))
 
 
 class PageRequest:
@@ -52,7 +52,7 @@ class PageRequest:
             raise RefusalError(404, f"There is no object {iri!r}.") from None
 
     def render(self, template: str, status: int = 200, **values: object) -> HTMLResponse:
-        text = _TEMPLATES.get_template(f"{template}.html").render(request=self, labels=self.labels, **values)
+        text = TEMPLATES.get_template(f"{template}.html").render(request=self, labels=self.labels, **values)
         return HTMLResponse(text, status)
 
     def ask(self, name: str, **parameters: str) -> Table:

@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
-from starlette.routing import Mount, Route
+from starlette.routing import BaseRoute, Mount, Route, Router
 from starlette.staticfiles import StaticFiles
 
 from stepgraph.errors import UsageError
@@ -37,6 +38,7 @@ from stepgraph.web.refusal import RefusalError
 from stepgraph.web.runner import Limits, Runner, StoreAddress
 from stepgraph.web.served_store import ServedStore
 from stepgraph.web.state import ServerState, server_state
+from stepgraph.web.waiting import WaitingRoom
 
 Page = Callable[[PageRequest], Response]
 
@@ -79,10 +81,11 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(listener: socket.socket, served: ServedStore, limits: Limits, names: Iterable[str]) -> None:
-    """Serve until the process is ended. `names` are the host names by which clients may reach the server."""
+def start(listener: socket.socket, names: Iterable[str]) -> tuple[WaitingRoom, threading.Thread]:
+    """Serve in a thread, until the process is ended. `names` are the host names by which clients may reach it."""
     host, *_ = listener.getsockname()
-    app = Guard(_application(served, limits), names, ipaddress.ip_address(host).is_loopback)
+    waiting_room = WaitingRoom(Router(_static_routes()))
+    app = Guard(waiting_room, names, ipaddress.ip_address(host).is_loopback)
     config = uvicorn.Config(
         app,
         log_level="error",
@@ -93,14 +96,22 @@ def run(listener: socket.socket, served: ServedStore, limits: Limits, names: Ite
         server_header=False,
         h11_max_incomplete_event_size=MAX_REQUEST_BYTES,
     )
-    uvicorn.Server(config).run([listener])
+    thread = threading.Thread(target=uvicorn.Server(config).run, args=[[listener]], daemon=True)
+    thread.start()
+    return waiting_room, thread
 
 
-def _application(served: ServedStore, limits: Limits) -> Starlette:
-    routes = [
-        Route("/sparql", endpoint.handle, methods=["GET", "POST"]),
+def _static_routes() -> list[BaseRoute]:
+    return [
         Route("/static/base.css", lambda request: FileResponse(html.TEMPLATES / "base.css")),
         Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+    ]
+
+
+def application(served: ServedStore, limits: Limits) -> Starlette:
+    routes = [
+        Route("/sparql", endpoint.handle, methods=["GET", "POST"]),
+        *_static_routes(),
         *(_page_route(path, page) for path, page in PAGES.items()),
     ]
     app = Starlette(routes=routes, exception_handlers={RefusalError: _show_refusal, HTTPException: _show_refusal})
