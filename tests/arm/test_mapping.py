@@ -87,6 +87,7 @@ def test_stencils_change_nothing(path, format, monkeypatch):
     outcomes = []
     for sightings in (1, sys.maxsize):
         monkeypatch.setattr("stepgraph.mim.likeness.SIGHTINGS", sightings)
+        monkeypatch.setattr("stepgraph.mim.likeness.SIGHTINGS_OF_LONG", sightings)
         model = stepgraph.read(path)
         outcomes.append((exported(model, format, level="all"), model.findings))
     assert outcomes[0] == outcomes[1]

@@ -41,7 +41,8 @@ END_RULE;
 
 
 def set_shortcuts(monkeypatch, are_on):
-    monkeypatch.setattr(likeness, "SIGHTINGS", 1 if are_on else sys.maxsize)
+    for name in ("SIGHTINGS", "SIGHTINGS_OF_LONG"):
+        monkeypatch.setattr(likeness, name, 1 if are_on else sys.maxsize)
     monkeypatch.setattr(probing, "PROBED_ABOVE", 0 if are_on else sys.maxsize)
     if not are_on:
         monkeypatch.setattr(machine, "looks_only_at_users", lambda routine, specification: False)

@@ -16,9 +16,12 @@ from stepgraph.part21.exchange import ExchangeFile
 _Stencil = TypeVar("_Stencil")
 
 SIGHTINGS = 25
+SIGHTINGS_OF_LONG = 100
 """A stencil costs as much to make as so many records cost without one."""
 _LARGE_FILE_ROWS = 100_000
-"""In a larger file, a spelling that has come up twice is likely to come up often."""
+_FEW_COMMAS = 10
+"""In a large file, a short spelling that has come up twice is likely to come up often. A long one is a list whose
+length is chance, and its pattern takes long to compile."""
 _MAX_STENCILS_IN_GROUP = 12
 _MAX_COMMAS = 300
 """A record with so many commas is not worth a stencil."""
@@ -86,7 +89,7 @@ class Stencils(Generic[_Stencil]):
         self._text = file.text
         self._table = file.index.table
         self._make = make
-        self._sightings = 2 if len(self._table) > _LARGE_FILE_ROWS else SIGHTINGS
+        self._is_large_file = len(self._table) > _LARGE_FILE_ROWS
         self._groups: defaultdict[tuple[int, int], _Group[_Stencil]] = defaultdict(_Group)
         self._last: list[tuple[_Match, _Stencil | None] | None] = [None] * len(file.index.kinds)
         """For each kind, what matched last. It is the likeliest to match the next record."""
@@ -106,7 +109,10 @@ class Stencils(Generic[_Stencil]):
                 self._last[kind] = entry
                 return entry[1], match.groups()
         group.misses += 1
-        is_due = group.misses == self._sightings or group.misses % SIGHTINGS == 0
+        if commas <= _FEW_COMMAS:
+            is_due = group.misses % SIGHTINGS == 0 or (self._is_large_file and group.misses == 2)
+        else:
+            is_due = group.misses % SIGHTINGS_OF_LONG == 0
         if is_due and len(group.stencils) < _MAX_STENCILS_IN_GROUP and commas < _MAX_COMMAS:
             self._add(group, record, row)
         return None, ()
