@@ -110,12 +110,13 @@ def test_a_file_whose_worker_is_killed_once_is_tried_again(tmp_path):
     assert (tmp_path / "died").exists()
 
 
-def test_workers_take_only_a_few_files_ahead():
-    items = (Input(str(position), position) for position in range(100))
+@pytest.mark.parametrize(("size", "ahead"), [(8_000_000, 6), (100, 200)])
+def test_workers_take_only_so_many_files_ahead(size, ahead):
+    items = (Input(str(position), position, bytes(size)) for position in range(300))
     outcomes = Workers(2).map(succeed, items, 100)
     assert next(outcomes).name == "0"
     outcomes.close()
-    assert next(items).position == 6
+    assert next(items).position == ahead
 
 
 @pytest.mark.parametrize("format", READERS)
