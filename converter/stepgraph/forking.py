@@ -17,6 +17,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _MAX_PROCESSES = 4
+_PR_SET_PDEATHSIG = 1
 _PIPE_BYTES = 1 << 20
 """Room for a result, so that a copy can go on before that is read."""
 
@@ -29,6 +30,7 @@ def allow() -> None:
     global process_count
     if sys.platform == "linux":
         process_count = min(len(os.sched_getaffinity(0)), _MAX_PROCESSES)
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it were ignored, the id of an ended copy could be reused
 
 
 def forbid() -> None:
@@ -91,8 +93,11 @@ def _copy(work: Callable[[_Item], object], items: Sequence[_Item], other_pipes: 
 def _run_as_copy(
     work: Callable[[_Item], object], items: Sequence[_Item], results: BinaryIO, parents_pipes: list[BinaryIO]
 ) -> NoReturn:
-    """If the parent ends first, the next result finds no reader, and that ends the copy."""
+    """The copy ends with its parent, whose locks it holds too."""
     try:
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         for pipe in parents_pipes:
             pipe.close()
         signal.set_wakeup_fd(-1)

@@ -40,6 +40,14 @@ ENTAILMENTS = {
     ),
     "cls-uni": (":A owl:unionOf (:B :C) . :C a owl:Class .", ":a a :C ."),
     "cls-svf": (f":A owl:equivalentClass {restriction(':p', 'owl:someValuesFrom :B')} .", ":a :p [ a :B ] ."),
+    "cls-svf with a datatype": (
+        f":A owl:equivalentClass {restriction(':p', 'owl:someValuesFrom xsd:decimal')} .",
+        ':a :p 1 . :b :p "1" .',
+    ),
+    "cls-svf with a union of datatypes": (
+        f":A owl:equivalentClass {restriction(':p', 'owl:someValuesFrom [ owl:unionOf (xsd:date xsd:integer) ]')} .",
+        ":a :p 1 .",
+    ),
     "cls-avf": (
         f":A rdfs:subClassOf {restriction(':p', 'owl:allValuesFrom :A')} .",
         ":a a :A ; :p :b . :b :p :c . :d :p :e .",

@@ -66,6 +66,8 @@ class Converter:
             return _malformed(value)
         if value is None or value is written.Marker.DERIVED:
             return None
+        if isinstance(value, written.Symbol):
+            return MalformedValue(value.text)
         return value if isinstance(value, str | int | float) else MalformedValue("a value of another kind")
 
     def instance_numbered(self, number: int) -> Instance:
@@ -107,6 +109,8 @@ class Converter:
         if name is None:
             return self.convert_untyped(typed)
         value = self.conversion_for(DefinedType(name), dictionary)(typed.value)
+        if isinstance(typed.value, written.Symbol):
+            return value
         if isinstance(value, bool | Logical):
             return TypedLogical(value, name)
         return value if type_name_of(value) == name else _malformed(typed)

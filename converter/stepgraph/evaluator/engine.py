@@ -93,7 +93,7 @@ class _FileChecker:
     def _check_structural_rule(self, rule: StructuralRule, instances: list[Instance]) -> None:
         find_fault = rule.find_fault
         for instance in instances:
-            if message := find_fault(instance):
+            if (message := find_fault(instance)) and not self._is_fault_elsewhere(rule, instance):
                 self._verdict.findings_of_reading += self._findings_of_reader(instance)
                 self._report(rule.name, instance, message)
 
@@ -120,7 +120,7 @@ class _FileChecker:
     def _check_instances(self, check: Check, instances: list[Instance]) -> None:
         explainer = None  # most checks never need one
         for instance, outcome in self._outcomes(check.rule, self._machine.of_self(check.expression), instances):
-            if outcome is not True and truth(outcome) is False:
+            if outcome is not True and truth(outcome) is False and not self._is_beyond_this_file(check.rule, instance):
                 explainer = explainer or Explainer(self._machine, check)
                 self._report(check.rule, instance, explainer.message(instance))
 
@@ -132,7 +132,8 @@ class _FileChecker:
         culprits = self._find_culprits(check)
         message = Explainer(self._machine, check).message(None)
         for culprit in culprits:
-            self._report(check.rule, culprit, message)
+            if not self._is_beyond_this_file(check.rule, culprit):
+                self._report(check.rule, culprit, message)
         if not culprits:
             self._report(check.rule, None, message)
 
@@ -192,6 +193,19 @@ class _FileChecker:
                     return
             else:
                 yield subject, outcome
+
+    def _is_fault_elsewhere(self, rule: StructuralRule, instance: Instance) -> bool:
+        """Whether the attribute that a structural rule is about holds what another file defines."""
+        if rule.position is None or not self._population.is_from_elsewhere(instance.values[rule.position]):
+            return False
+        return self._is_beyond_this_file(rule.name, instance)
+
+    def _is_beyond_this_file(self, rule: str, instance: Instance) -> bool:
+        """Whether the instance leads to what another file defines. Then a rule that fails on it is unchecked."""
+        if instance not in self._population.leading_elsewhere:
+            return False
+        self._verdict.unchecked.setdefault(rule, f"on {show(instance)}, it needs what another file defines")
+        return True
 
     def _note_failure(self, rule: str, instance: Instance | None, failure: Exception) -> None:
         """The report gives the reason of a rule's first failure."""

@@ -1,15 +1,16 @@
 """The instances of a file, with their values converted and their back references indexed."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import chain
 from operator import attrgetter
 
 from stepgraph import progress
 from stepgraph.evaluator.conversion import Conversion, Converter
 from stepgraph.evaluator.stencils import Stencil, stencil_for
-from stepgraph.evaluator.values import NO_USERS, Bag, Instance, InstanceType, Set
+from stepgraph.evaluator.values import NO_USERS, Aggregate, Bag, Instance, InstanceType, MalformedValue, Set, Value
 from stepgraph.express.typed.hierarchy import Hierarchy
 from stepgraph.findings import Finding
 from stepgraph.mim.instances import Instances
@@ -17,6 +18,8 @@ from stepgraph.mim.layout import Layout, PartLayout
 from stepgraph.mim.likeness import Spelling, Stencils
 from stepgraph.part21 import values as written
 from stepgraph.rdf.namespaces import SG, local_name
+
+_NAME_OF_CONSTANT = re.compile(rb"[#@][A-Za-z_]")
 
 _AttributeConversions = list[tuple[str, Conversion]]
 """The qualified name and the conversion of each attribute of a layout."""
@@ -54,6 +57,28 @@ class Population:
     def types_of(self, entity: str) -> list[InstanceType]:
         """The types of the file's instances of an entity."""
         return [instance_type for instance_type in self.by_type if entity in instance_type.entities]
+
+    def is_from_elsewhere(self, value: Value) -> bool:
+        """Whether a value is or holds a reference of edition 3."""
+        if isinstance(value, Aggregate):
+            return any(map(self.is_from_elsewhere, value))
+        if isinstance(value, MalformedValue):
+            return self._records.file.is_defined_elsewhere(value.description)
+        return isinstance(value, Instance) and not value.type.entities and value.number in self._records.file.external
+
+    @cached_property
+    def leading_elsewhere(self) -> set[Instance]:
+        """The instances that have such a value, and all that lead to those."""
+        file = self._records.file
+        if not file.index.references and not _NAME_OF_CONSTANT.search(file.text):
+            return set()
+        pending = [instance for instance in self.instances if any(map(self.is_from_elsewhere, instance.values))]
+        found = set(pending)
+        for instance in pending:
+            users = {user for user in chain(*instance.users.values()) if isinstance(user, Instance)} - found
+            found |= users
+            pending += users
+        return found
 
     def _find_instances(self, entity: str) -> list[Instance]:
         """The instances of an entity and of its subtypes, in the order of their numbers."""
@@ -107,7 +132,7 @@ class Population:
 
     def _read_row(self, row: int, conversions: _AttributeConversions) -> None:
         instance = self.instances[row]
-        parsed, fault = self._records.file.parse(row)
+        parsed, fault = self._records.parse(row)
         if fault:
             self.findings.append(self._records.file.finding(fault, row))
         values = self._match_values(row, parsed or [], self._records.layout(row))

@@ -8,7 +8,7 @@ outcome for each instance of the type that has no users in those roles.
 from collections.abc import Iterator
 from typing import NoReturn, cast
 
-from stepgraph.evaluator.failures import FAILURES
+from stepgraph.evaluator.failures import FAILURES, raise_if_bug
 from stepgraph.evaluator.machine import Machine, SelfFunction
 from stepgraph.evaluator.population import Population
 from stepgraph.evaluator.values import Bag, Instance, InstanceType, Set, Value, truth
@@ -36,7 +36,7 @@ class _Secret:
     def _refuse(self, *arguments: object) -> NoReturn:
         raise _AskedError
 
-    __getitem__ = __iter__ = __len__ = _refuse
+    __getitem__ = __iter__ = __len__ = values = items = _refuse
 
 
 class _MachineWithoutFile(Machine):
@@ -77,7 +77,10 @@ class Prober:
             self._machine.budget.renew()
             try:
                 has_passed = truth(evaluate(stand_in)) is not False
-            except (_AskedError, *FAILURES):  # a failure is met again, and reported, on the instances themselves
+            except _AskedError:
+                continue
+            except FAILURES as failure:  # it is met again, and reported, on the instances themselves
+                raise_if_bug(failure)
                 continue
             if has_passed:
                 yield instance_type, secret.roles & self._population.roles

@@ -1,6 +1,6 @@
 """Compiles the statements of a routine to lines of Python (ISO 10303-11, clause 13)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import count, takewhile
 from typing import Any
 
@@ -46,7 +46,7 @@ class RoutineCompiler(ExpressionCompiler):
                 for term in _added_terms(node):
                     self._code.add(f"{self._pending_terms[name]}.append({self._value(term)})")
             case Assign(target, value):
-                self._assign(target, self._value(value))
+                self._assign(target, self._value(value), {})
             case If():
                 self._if(node)
             case nodes.Return(value):
@@ -58,21 +58,24 @@ class RoutineCompiler(ExpressionCompiler):
             case Repeat():
                 self._repeat(node)
 
-    def _assign(self, target: Expression, value: str) -> None:
-        """An assignment (13.3). No value is ever changed: whatever holds a part that is assigned to gets a copy."""
+    def _assign(self, target: Expression, value: str, indexes: Mapping[int, str]) -> None:
+        """An assignment (13.3). No value is ever changed: whatever holds a part that is assigned to gets a copy.
+
+        `indexes` has those indexes of the target that were evaluated earlier, by the `id` of their nodes.
+        """
         code = self._code
         match target:
             case Var(name):
                 code.add(f"{code.variable(name)} = {value}")
             case nodes.Group(operand):
-                self._assign(operand, value)
+                self._assign(operand, value, indexes)
             case Apply("[]", (aggregate, index)):
-                arguments = f"{self._value(aggregate)}, {self._value(index)}, {value}"
-                self._assign(aggregate, code.assign(f"{code.name_of(operators.with_member)}({arguments})"))
+                arguments = f"{self._value(aggregate)}, {indexes.get(id(index)) or self._value(index)}, {value}"
+                self._assign(aggregate, code.assign(f"{code.name_of(operators.with_member)}({arguments})"), indexes)
             case nodes.Attribute(instance, _, choices):
                 with_attribute = code.name_of(self._runtime.entities.with_attribute)
                 arguments = f"{self._value(instance)}, {code.name_of(choices)}, {value}"
-                self._assign(instance, code.assign(f"{with_attribute}({arguments})"))
+                self._assign(instance, code.assign(f"{with_attribute}({arguments})"), indexes)
             case _:
                 self._call(fail, [Const("something that is no variable is assigned to")])
 
@@ -96,10 +99,13 @@ class RoutineCompiler(ExpressionCompiler):
 
     def _invoke(self, node: nodes.Invoke) -> None:
         """Call a procedure (13.8), and copy its VAR parameters back to what was passed for them."""
+        members = (part for part in walk(node.targets) if isinstance(part, Apply) and part.operator == "[]")
+        # The call may change a variable that an index depends on.
+        indexes = {id(part.operands[1]): self._code.assign(self._value(part.operands[1])) for part in members}
         parameters = self._call(self._runtime.procedure(node.call.routine), node.call.arguments)
         for position, target in enumerate(node.targets):
             if target:
-                self._assign(target, f"{parameters}[{position}]")
+                self._assign(target, f"{parameters}[{position}]", indexes)
 
     def _jump(self, keyword: str) -> None:
         if not self._loops:

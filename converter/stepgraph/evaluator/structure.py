@@ -51,6 +51,8 @@ _SIMPLE_TESTS: dict[SimpleKind, _TypeTest] = {
 class StructuralRule(NamedTuple):
     name: str
     find_fault: _FaultFinder
+    position: int | None = None
+    """The position of the value, if the rule is about an explicit attribute."""
 
 
 class Structure:
@@ -73,7 +75,8 @@ class Structure:
         for attribute in self._hierarchy.declared(entity):
             name = f"{spelling}.{attribute.name}"
             if attribute.kind is AttributeKind.EXPLICIT:
-                yield StructuralRule(name, self._explicit_fault_finder(attribute, instance_type))
+                position = instance_type.positions.get(attribute.member.qualified_name)
+                yield StructuralRule(name, self._explicit_fault_finder(attribute, instance_type), position)
             elif attribute.kind is AttributeKind.INVERSE and (find_fault := self._inverse_fault_finder(attribute)):
                 yield StructuralRule(name, find_fault)
 

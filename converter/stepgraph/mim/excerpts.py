@@ -34,8 +34,9 @@ class Excerpt:
     def can_be_made_of(self, instances: Instances) -> bool:
         """False if one of the entities may be a defined type, whose values can stand in any attribute."""
         dictionary = instances.schema.dictionary
-        absent = self.entities.difference(*(layout.classes for layout in instances.layouts))
-        return all(dictionary and dictionary.has_entity(local_name(name)) for name in absent)
+        if dictionary is None:
+            return not self.entities.difference(*(layout.classes for layout in instances.layouts))
+        return all(dictionary.has_entity(local_name(name)) for name in self.entities)
 
     def _view(self, instances: Instances, node: Node, row: int) -> Node:
         classes = instances.layout(row).classes

@@ -42,6 +42,7 @@ class Walker(ABC):
         anchored = self._group(select.where)
         for expression in select.expressions():
             self._expression(expression, anchored)
+        anchored -= {bind.variable for bind in select.computed}
         return anchored if select.projected is None else anchored.intersection(select.projected)
 
     def _group(self, group: tree.Group, joined: Anchored = frozenset(), is_visible: bool = False) -> Anchored:

@@ -12,12 +12,13 @@ import pyoxigraph as ox
 
 from stepgraph.rdf import lines
 from stepgraph.rdf.lines import SplitLine
-from stepgraph.rdf.namespaces import OWL, RDF, RDFS, local_name
+from stepgraph.rdf.namespaces import OWL, RDF, RDFS, XSD, local_name
 
 TYPE = f"<{RDF.type}>"
 THING = f"<{OWL.Thing}>"
 
 _IN_OWL = f"<{OWL}"
+_DATATYPES = (f"<{XSD}", f"<{RDF}", f"<{RDFS.Literal}>")
 _OF_SCHEMAS = frozenset(f"<{RDFS[name]}>" for name in ("subClassOf", "subPropertyOf", "domain", "range"))
 _IDLE = frozenset(
     """Ontology Class Restriction ObjectProperty DatatypeProperty AnnotationProperty NamedIndividual Thing
@@ -78,6 +79,13 @@ class Axioms:
         while subclasses := list(self._new_subclasses_among_restrictions()):
             for below, above in subclasses:
                 self._superclasses[below].append(above)
+        self.are_all_known &= not self._asks_for_a_datatype()
+
+    def _asks_for_a_datatype(self) -> bool:
+        """Whether a conclusion depends on the datatype of a literal (dt-type2), which the tables do not know."""
+        conditions = {*self.user_classes, *self.intersections}
+        datatypes = (name for name in (*conditions, *self._superclasses) if name.startswith(_DATATYPES))
+        return any(not conditions.isdisjoint(_above(self._superclasses, name)) for name in datatypes)
 
     def _enter(self, subject: str, predicate: str, value: str) -> bool:
         """Enter an axiom in the tables. False if it is of an unknown kind."""
