@@ -47,6 +47,7 @@ def write_files(case, folder):
     for name, text in case["files"].items():
         if name.endswith(".stp") and not text.startswith("ISO-10303-21"):
             text = step_text(PART + text.strip(), SCHEMAS.get(schema, schema))
+            text = text.replace("FILE_NAME(''", f"FILE_NAME('{name}'")
         elif name.endswith(".ttl"):
             text = TURTLE_PREFIXES + text
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

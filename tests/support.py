@@ -37,14 +37,18 @@ AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }
 ARM, MIM, SG, SH, RULE = (rdflib.Namespace(PREFIXES[name]) for name in ("arm", "mim", "sg", "sh", "rule"))
 READERS = {"turtle": "turtle", "jsonld": "json-ld", "ntriples": "nt", "nquads": "nquads", "trig": "trig"}
 
-needs_shared = pytest.mark.skipif(
-    not CORPUS.is_dir(), reason="third parties' schemas and STEP files are missing; STEPGRAPH_SHARED names their folder"
-)
+EXPECTED_OF_REAL_FILES = TESTS / "real-files"
+
+
+def needs(path):
+    return pytest.mark.skipif(not path.exists(), reason=f"{path} is missing; see tests/real-files/README.md")
+
+
+needs_shared = needs(CORPUS)
 
 
 def expected(folder):
-    path = folder / "expected.json"
-    return json.loads(path.read_bytes()) if path.exists() else {}
+    return json.loads((folder / "expected.json").read_bytes())
 
 
 def readable_forms():

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from inputs import write_repeated
+from stepgraph.rdf.namespaces import ARM, OWL
 from support import COMMAND, EXAMPLES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -58,3 +59,29 @@ def test_a_command_gives_the_same_in_copies(arguments, tmp_path):
     alone, shared, in_one_batch = (subprocess.run([*command, *arguments], capture_output=True) for command in commands)
     assert (shared.stdout, shared.stderr) == (alone.stdout, alone.stderr)
     assert sorted(shared.stdout.splitlines()) == sorted(in_one_batch.stdout.splitlines()) != []
+
+
+def test_a_copy_ends_with_its_parent():
+    """The output stays open for as long as the copy lives."""
+    program = PROGRAM.format(fault="os.kill(parent, 9); __import__('time').sleep(600)")
+    assert subprocess.run([sys.executable, "-c", program, "3"], capture_output=True, timeout=60).returncode == -9
+
+
+def test_it_does_not_matter_that_the_ends_of_children_are_ignored():
+    ignoring = "import signal; from stepgraph import forking; signal.signal(signal.SIGCHLD, signal.SIG_IGN)"
+    program = f"{ignoring}; forking.allow()\n{PROGRAM.format(fault='pass')}"
+    run = subprocess.run([sys.executable, "-c", program, "2"], capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+
+
+def test_the_axioms_of_a_module_join_batches(tmp_path):
+    write_repeated(EXAMPLES / "pump.stp", 3, tmp_path / "three.stp")
+    (tmp_path / "module").mkdir()
+    (tmp_path / "module" / "ontology.ttl").write_text(
+        f"PREFIX owl: <{OWL}> <urn:x:same_id> owl:propertyChainAxiom (<{ARM.id}> [ owl:inverseOf <{ARM.id}> ]) ."
+    )
+    query = "SELECT (COUNT(*) AS ?n) { ?a a arm:Project ; <urn:x:same_id> ?b }"
+    arguments = ["query", query, tmp_path / "three.stp", "--infer", "--module", tmp_path / "module"]
+    commands = [[sys.executable, "-c", SHARED_IN_SMALL_PIECES, "1"], COMMAND]
+    in_pieces, whole = (subprocess.check_output([*command, *arguments]) for command in commands)
+    assert in_pieces == whole

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 class StepgraphError(Exception):
-    """An unusable input or call. The cause and the place are separate fields.
+    """An unusable input or call. `message` is the cause, and `file`, `line` and `column` are the place.
 
     `context` is the line of text in which the fault is, for showing below the message.
 

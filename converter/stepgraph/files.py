@@ -1,6 +1,7 @@
 """Reading inputs, packed or not, and writing outputs whole or not at all."""
 
 import codecs
+import glob
 import gzip
 import io
 import os
@@ -10,6 +11,7 @@ import threading
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import IO, TextIO
 
@@ -34,7 +36,7 @@ _ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty a
 _MAX_LISTED_MEMBERS = 5
 
 # What `abandon_writing` removes, and the lock by which it keeps other threads from starting another file.
-_partial_files: set[Path] = set()
+_partial_files: dict[Path, TextIO] = {}
 _scratch_folders: list[str] = []
 _start_of_writing = threading.Lock()
 
@@ -152,8 +154,7 @@ def _open_replacement(path: Path) -> Iterator[TextIO]:
     partial = target.with_name(f".stepgraph-{os.urandom(6).hex()}.partial")
     try:
         with _start_of_writing:
-            _partial_files.add(partial)
-            stream = partial.open("x", encoding="utf-8", newline="")
+            stream = _partial_files[partial] = partial.open("x", encoding="utf-8", newline="")
         with stream:
             yield stream
         if target.exists():
@@ -161,7 +162,7 @@ def _open_replacement(path: Path) -> Iterator[TextIO]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
-        _partial_files.discard(partial)
+        _partial_files.pop(partial, None)
 
 
 def write_bytes(stream: TextIO, data: bytes) -> None:
@@ -186,8 +187,15 @@ def scratch_folder() -> Iterator[Path]:
 def abandon_writing() -> None:
     """Remove what is half written, and let no writing start. For a process that is about to end."""
     _start_of_writing.acquire()  # never released
-    for path in list(_partial_files):
-        path.unlink(missing_ok=True)
+    for path, stream in list(_partial_files.items()):
+        try:
+            path.unlink(missing_ok=True)
+        except (
+            PermissionError
+        ):  # Windows removes no open file. Closing the stream would wait for the thread that writes
+            with suppress(OSError, ValueError):
+                os.close(stream.fileno())
+            path.unlink(missing_ok=True)
     for folder in _scratch_folders:
         shutil.rmtree(folder, ignore_errors=True)
 
@@ -198,7 +206,7 @@ def expand(names: Iterable[str], suffixes: tuple[str, ...], skipped: Collection[
     `skipped` are the real paths of folders that hold no inputs, and that are passed over where they lie in another.
     """
     inputs = []
-    for name in names:
+    for name in chain.from_iterable(map(_matches_of, names)):
         if name == STANDARD_INPUT or not os.path.isdir(name):  # noqa: PTH112 (Path raises for a name that is too long)
             inputs.append(name)
         elif files_in_folder := sorted(_files_below(name, suffixes, skipped)):
@@ -206,6 +214,14 @@ def expand(names: Iterable[str], suffixes: tuple[str, ...], skipped: Collection[
         else:
             raise FileError(f"the folder holds no file whose name ends in {', '.join(suffixes)}", file=name)
     return list(dict.fromkeys(inputs))
+
+
+def _matches_of(name: str) -> list[str]:
+    """The names that `*` and `?` stand for, which the shells of Windows leave to the program. Else the name itself."""
+    if os.path.lexists(name) or ("*" not in name and "?" not in name):
+        return [name]
+    pattern = name.replace("[", "[[]")  # brackets are common in the names of files
+    return sorted(glob.glob(pattern, recursive=True)) or [name]  # noqa: PTH207 (`Path.glob` takes no absolute pattern)
 
 
 def _files_below(folder: str, suffixes: tuple[str, ...], skipped: Collection[str]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The Python interface to some inputs."""
 
 import os
+import warnings
 from collections import deque
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -172,8 +173,8 @@ class Model:
             raise UsageError(f"unknown engine {engine!r}; the engines are {', '.join(Engine)}")
         select, ignore = self._configuration.rule_patterns(_patterns_in(select), _patterns_in(ignore))
         shape_files = self._configuration.shape_files(paths_in(shapes))
-        for name, warnings in self._pipeline.options.modules.warnings_on(shape_files).items():
-            self._keeper.read(name, warnings)
+        for name, findings in self._pipeline.options.modules.warnings_on(shape_files).items():
+            self._keeper.read(name, findings)
         return self._pipeline.validate(Settings(Level.named(level), Engine(engine), select, ignore, shape_files))
 
     def query(
@@ -185,8 +186,12 @@ class Model:
         parameters: Mapping[str, str] | None = None,
         lang: str | None = None,
     ) -> "rdflib.query.Result":
-        """Answer SPARQL text, the query in a file, or a stored query. The usual prefixes are predeclared."""
+        """Answer SPARQL text, the query in a file, or a stored query. The usual prefixes are predeclared.
+
+        A term that is misspelt, or of another level, gets a `UserWarning`.
+        """
         from stepgraph.stores import loading
+        from stepgraph.stores.slips import slips_in
 
         question = self._pipeline.options.modules.questions.find(os.fspath(query))
         chosen_level = Level.named(level, infer)
@@ -200,6 +205,8 @@ class Model:
             dataset = loading.into_temporary_store(self._pipeline, chosen_level, infer, demand=demand).dataset
             if demand == EVERYTHING:
                 self._datasets[chosen_level, infer] = dataset
+        for slip in slips_in(question, dataset, [chosen_level]):
+            warnings.warn(slip, stacklevel=2)
         return results.as_rdflib(question.answer(dataset, parameters or {}, lang))
 
     def _run(self, task: tasks.Task) -> None:

@@ -10,7 +10,7 @@ import pytest
 import stepgraph
 from stepgraph import files
 from stepgraph.rdf.namespaces import ARM, MIM, RDF, XSD
-from support import CORPUS, TESTS, expected, exported, instances_by_rule, needs_shared
+from support import CORPUS, EXPECTED_OF_REAL_FILES, TESTS, expected, exported, instances_by_rule, needs_shared
 
 pytestmark = needs_shared
 
@@ -33,7 +33,7 @@ _STRING_OR_COMMENT = re.compile(rb"'(?:[^']|'')*'|/\*.*?\*/")
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(("name", "facts"), expected(CORPUS).items())
+@pytest.mark.parametrize(("name", "facts"), expected(EXPECTED_OF_REAL_FILES).items())
 def test_arm_level(name, facts):
     model = stepgraph.read(CORPUS / name)
     counts = dict(model.query("SELECT ?class (COUNT(*) AS ?count) { [] a ?class } GROUP BY ?class"))
@@ -67,7 +67,7 @@ def survey(model, format):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(("name", "facts"), expected(CORPUS).items())
+@pytest.mark.parametrize(("name", "facts"), expected(EXPECTED_OF_REAL_FILES).items())
 def test_mim_level(name, facts):
     model = stepgraph.read(CORPUS / name)
     count, names, reals = survey(model, "turtle")

@@ -162,3 +162,27 @@ def test_a_model_answers_the_same(pattern, monkeypatch):
     model = stepgraph.read(EXAMPLES / "hinge.stp")
     model.query("ASK { ?s a mim:plane }", level="mim")
     assert [int(count) for [count] in model.query(query, level="mim")] == [int(expected)] != [0]
+
+
+def test_a_variable_that_is_grouped_anew_is_not_anchored():
+    grouped = 'SELECT ?s { ?s a mim:product } GROUP BY (IRI("urn:case:i6") AS ?s)'
+    question = QUESTIONS.of_checked_text(f"SELECT ?n {{ {{ {grouped} }} ?s mim:organization.name ?n }}")
+    assert sorted(map(local_name, demand_of(question).mim.entities)) == ["organization", "product"]
+
+
+def test_a_record_with_the_name_of_a_type_hides_no_value(tmp_path, monkeypatch):
+    text = (EXAMPLES / "hinge.stp").read_text("utf-8").replace("DATA;", "DATA;#99999=LENGTH_MEASURE(3.);")
+    (tmp_path / "a.stp").write_text(text, "utf-8")
+    query = "SELECT ?s { ?s a mim:length_measure }"
+    expected = len(stepgraph.read(tmp_path / "a.stp").query(query, level="mim"))
+    monkeypatch.setattr(loading, "ANALYSED_FROM_BYTES", 0)
+    assert len(stepgraph.read(tmp_path / "a.stp").query(query, level="mim")) == expected > 1
+
+
+def test_rdf_with_the_suffix_of_step_may_lead_to_any_instance(tmp_path, monkeypatch):
+    (tmp_path / "note.stp").write_text("<urn:a> <urn:b> <urn:c> .")
+    monkeypatch.setattr(loading, "ANALYSED_FROM_BYTES", 0)
+    question = QUESTIONS.of_checked_text("ASK { ?s a mim:product }")
+    for other, has_excerpt in [(EXAMPLES / "hinge.stp", True), (tmp_path / "note.stp", False)]:
+        pipeline = Pipeline([str(EXAMPLES / "pump.stp"), str(other)], ReadOptions(), Listener())
+        assert bool(loading.demand_for(question, pipeline, Level.MIM).mim) == has_excerpt

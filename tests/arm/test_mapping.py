@@ -9,11 +9,11 @@ import pytest
 import stepgraph
 from layouts import LAYOUTS
 from stepgraph import files
-from stepgraph.arm import functions, mapping, module_warnings, questions, reach
+from stepgraph.arm import functions, mapping, questions, reach, unknown_terms
 from stepgraph.arm.constructions import Construction, are_met
 from stepgraph.arm.mapping import Mapping
 from stepgraph.arm.modules import with_folders
-from stepgraph.mim.slices import EVERYTHING, Slice
+from stepgraph.mim.slices import WHOLE_FILE, Slice
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, local_name
 from stepgraph.sparql import running
@@ -56,7 +56,7 @@ def rewritten_mapping():
 @for_every_file
 def test_the_slice_maps_like_the_whole_file_in_any_layout(path):
     source, bundled = source_of(path), with_folders().mapping
-    of_whole_file, store = mapped(source, bundled, EVERYTHING)
+    of_whole_file, store = mapped(source, bundled, WHOLE_FILE)
     smallest_batch = 1 if path in OWN_FILES else 50
     assert mapped(source, bundled, bundled.reach, smallest_batch)[0] == of_whole_file
     assert mapped(source, rewritten_mapping(), rewritten_mapping().reach)[0] == of_whole_file
@@ -143,7 +143,7 @@ def test_the_bundled_modules_need_only_a_slice():
 
 def test_queries_name_only_real_terms():
     named = [local_name(term) for term in with_folders().mapping.reach.terms if reach.is_schema_term(term)]
-    assert [name for name in named if name and not module_warnings.is_mim_term(name)] == []
+    assert [name for name in named if name and not unknown_terms.is_mim_term(name)] == []
     queries = (*mapping.bundled_constructions(), *questions.bundled_steps().values(), *questions.bundled().values())
     used = {iri for query in queries for iri in outline_of(query.text).iris() if iri in ARM and local_name(iri)}
     assert used - vocabulary.terms() == set()

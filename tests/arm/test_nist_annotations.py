@@ -8,13 +8,12 @@ from collections import Counter
 import pytest
 
 import stepgraph
-from support import CORPUS, SHARED
+from support import CORPUS, EXPECTED_OF_REAL_FILES, SHARED, needs, needs_shared
 
-FACTS_FILE = SHARED / "nist" / "facts.json"
-FACTS = json.loads(FACTS_FILE.read_text()) if FACTS_FILE.exists() else {}
+FACTS = json.loads((EXPECTED_OF_REAL_FILES / "nist.json").read_bytes())
 RECORD_COLUMNS = {"tolerances": "tolerance", "dimensions": "dimension", "datums": "element"}
 
-pytestmark = [pytest.mark.thorough, pytest.mark.skipif(not FACTS, reason=f"{FACTS_FILE} is not there")]
+pytestmark = [pytest.mark.thorough, needs_shared]
 
 
 def number_of(iri):
@@ -86,6 +85,7 @@ def texts_of(model):
     return [*frames.values(), *(str(row.text) for row in model.query("dimensions")), *datums]
 
 
+@needs(SHARED / "nist" / "annotations.tsv")
 @pytest.mark.parametrize("title", SCORES)
 def test_the_texts_are_those_of_nists_list(title):
     name, right, total = SCORES[title]

@@ -8,7 +8,7 @@ from stepgraph.express import catalog
 from stepgraph.express.nodes import expressions
 from stepgraph.express.parser import parse, parse_file
 from stepgraph.express.types import AggregateKind, AggregateType, SelectType, SimpleKind, SimpleType
-from support import SHARED, TESTS, needs_shared
+from support import SHARED, TESTS, needs, needs_shared
 
 SCHEMAS = SHARED / "schemas"
 SAMPLE = TESTS / "express" / "workshop.exp"
@@ -87,7 +87,7 @@ def test_bundled_dictionary_is_fresh(name):
     assert make_dictionaries.dictionary_text(SCHEMAS / f"{name}.exp") == bundled
 
 
-@needs_shared
+@needs(SCHEMAS / "short-names.csv")
 def test_bundled_short_names_are_fresh():
     bundled = (catalog.FOLDER / "short-names.json").read_text()
     assert make_dictionaries.short_names_text(SCHEMAS / "short-names.csv") == bundled

@@ -1,6 +1,7 @@
 """Short forms, the user's copies of schemas, and the cache."""
 
 import hashlib
+import re
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
@@ -8,6 +9,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 import rdflib
 
+import fetch_real_files
 from stepgraph.express import catalog, copies
 from support import ARM, EXAMPLES, TESTS, instances_by_rule, read_text, step_text
 
@@ -149,12 +151,32 @@ def mirror():
 )
 def test_fetch(file, content, status, message, kept, mirror, own_schemas, run, monkeypatch):
     copy = copies.PublicCopy(file, hashlib.sha256(content).hexdigest(), f"{mirror}/{file}")
-    monkeypatch.setattr(copies, "public_copies", lambda: {"pdm": copy})
+    monkeypatch.setattr(copies, "public_copies", lambda: {"workshop": copy})
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    outcome = run("schemas", "fetch", "pdm")
+    outcome = run("schemas", "fetch", "workshop")
     assert message in outcome.err
     assert outcome.status == status
     assert [path.name for path in own_schemas.glob("*")] == kept
+    usual = own_schemas.with_name("usual")
+    usual.touch()
+    assert {path.stat().st_mode for path in own_schemas.glob("*")} <= {usual.stat().st_mode}
+
+
+def test_the_real_files_are_fetched_and_checked(mirror, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    right = hashlib.sha256(WORKSHOP.read_bytes()).hexdigest()
+    rows = [("a/good.exp", right, "workshop.exp"), ("changed.exp", "0", "workshop.exp"), ("gone.exp", right, "gone")]
+    folder, manifest = tmp_path / "shared", tmp_path / "manifest.tsv"
+
+    def fetch(rows, *options):
+        manifest.write_text("file\tsha256\turl\n" + "".join(f"{a}\t{b}\t{mirror}/{c}\n" for a, b, c in rows))
+        return fetch_real_files.main([str(folder), "--manifest", str(manifest), *options])
+
+    assert (fetch(rows[:1], "--check"), folder.exists()) == (1, False)
+    assert fetch(rows) == 1
+    assert re.search("changed.exp: .*checksum.*gone.exp: 404", capsys.readouterr().err, re.DOTALL)
+    assert [path.name for path in folder.rglob("*.exp")] == ["good.exp"]
+    assert fetch(rows[:1], "--check") == 0
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,9 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
 import stepgraph
-from support import CORPUS, EXAMPLES, needs_shared
+from support import CORPUS, EXAMPLES, EXPECTED_OF_REAL_FILES, needs_shared
 
-FACTS = json.loads((CORPUS / "shapes.json").read_bytes()) if CORPUS.is_dir() else {}
+FACTS = json.loads((EXPECTED_OF_REAL_FILES / "shapes.json").read_bytes()) if CORPUS.is_dir() else {}
 MILLIMETRES = {"millimetre": 1, "inch": 25.4, "metre": 1000}
 SLOW = [needs_shared, pytest.mark.thorough]
 ASSEMBLIES = [

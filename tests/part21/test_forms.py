@@ -38,7 +38,9 @@ def test_form_is_read(name, run):
 @pytest.mark.parametrize("name", sorted(expected(FOLDER).keys() - READ.keys()))
 def test_form_is_refused(name, command, run, tmp_path):
     outcome = run(*command, FOLDER / name, "-o", tmp_path / "out.json")
-    assert (outcome.status, outcome.out, list(tmp_path.iterdir())) == (2, "", [])
+    assert (outcome.status, outcome.out) == (2, "")
+    reports = [json.loads(path.read_bytes()) for path in tmp_path.iterdir()]
+    assert [report["conforms"] for report in reports] == ([False] if command == ["validate"] else [])
     assert name in outcome.err
     assert REFUSALS[name] in outcome.err
     assert outcome.err.count("\n") == 1

@@ -16,7 +16,7 @@ import rdflib
 import stepgraph
 from stepgraph.pipeline.tasks import Input, Outcome
 from stepgraph.pipeline.workers import Workers
-from support import COMMAND, EXAMPLES, READERS, SG, TESTS, exported, wait_for
+from support import COMMAND, EXAMPLES, READERS, SG, TESTS, exported, needs_shared, wait_for
 
 COMMANDS = [["export", "--level", "all", "--format", "nquads"], ["validate", "--format", "json"], ["query", "bom"]]
 
@@ -159,3 +159,13 @@ def test_every_report_tells_of_each_file(archive, run):
         places.add((result["ruleId"], location["artifactLocation"]["uri"], line))
     assert places == {(rule, Path(file).as_uri(), line) for file, rule, line, _ in findings}
     assert sarif["invocations"][0]["executionSuccessful"] is False
+
+
+@pytest.mark.thorough
+@needs_shared
+def test_the_verdict_of_a_cluster_is_by_the_users_schemas(cluster, protocols, run):
+    """The workers have started before the setting, and so have no schemas."""
+    command = ["validate", EXAMPLES / "link.stp", "--level", "mim"]
+    outcome = run(*command, "--scheduler", cluster[0])
+    assert outcome == run(*command)
+    assert "not at hand" not in outcome.out

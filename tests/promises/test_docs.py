@@ -8,12 +8,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pyoxigraph as ox
 import pytest
 
+import make_interface
 from stepgraph.arm import questions
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, turtle_text
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 TEXT = "".join(page.read_text("utf-8") for page in PAGES)
 
 # For each clause that has subclauses in the standards, how many.
@@ -65,8 +67,8 @@ def test_the_docs_run_every_example_and_stored_query():
 
 
 def test_make_targets_and_links_exist():
-    targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    assert set(re.findall(r"(?:`|^)make (\w+)", TEXT, re.MULTILINE)) <= set(targets)
+    targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert set(re.findall(r"(?:`|^)make ([\w-]+)", TEXT, re.MULTILINE)) <= set(targets)
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))]
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
@@ -82,3 +84,17 @@ def test_the_table_has_every_clause(part):
     section = (ROOT / "docs/clauses.md").read_text("utf-8").split(f"10303-{part})\n")[1].split("\n## ")[0]
     wanted = {f"{clause}.{number}" for clause, count in CLAUSES[part].items() for number in range(1, count + 1)}
     assert set(re.findall(r"^\| ([\d.]+) \|", section, re.MULTILINE)) == wanted
+
+
+def test_the_reference_pages_are_fresh():
+    assert [path.name for path, text in make_interface.pages().items() if path.read_text("utf-8") != text] == []
+
+
+def test_oxigraph_rewrites_the_literals_that_the_docs_list():
+    rewritten = re.findall(r'^\| `(".*)` \| `(".*)` \|$', TEXT, re.MULTILINE)
+    assert len(rewritten) > 5
+    for written, returned in rewritten:
+        store = ox.Store()
+        store.load(turtle_text(f":a :b {written} ."), ox.RdfFormat.TURTLE)
+        [wanted] = ox.parse(turtle_text(f":a :b {returned} ."), ox.RdfFormat.TURTLE, lenient=True)
+        assert [str(quad) for quad in store] == [str(wanted)]

@@ -25,6 +25,7 @@ from support import (
     TESTS,
     curated_rules,
     instances_by_rule,
+    needs,
     needs_shared,
     read_text,
     source_of,
@@ -198,6 +199,7 @@ def test_the_engines_agree_on_the_conformance_files():
 
 
 @pytest.mark.thorough
+@needs(LIBRARY)
 @pytest.mark.parametrize("module", MODULES)
 def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
     turtle = compiled(catalog.find(str(LIBRARY / "modules" / module / "arm.exp"), LIBRARY)).turtle
@@ -221,6 +223,7 @@ def test_curated_shapes_agree_with_those_compiled_from_the_arm(module):
 
 
 @pytest.mark.thorough
+@needs(LIBRARY)
 def test_a_sample_of_the_modules_compiles(run):
     """All of them take too long for CI; tools/compile_library.py does that."""
     sample = sorted(LIBRARY.glob("modules/*/arm.exp"))[10::40]

@@ -179,3 +179,28 @@ def test_the_address_of_a_large_input_is_told_before_it_is_loaded(tmp_path):
         pipe.write_bytes((EXAMPLES / "pump.stp").read_bytes())
         assert answer.result().json()["boolean"] is True
         assert b"Overview" in ask(address).data
+
+
+def test_only_the_named_origins_may_read_and_only_the_endpoint():
+    with served(EXAMPLES / "pump.stp", "--cors", "https://Editor.example/page") as address:
+
+        def allowed(path, origin, method="GET", **headers):
+            response = ask(address + path, method, headers={"Origin": origin, **headers})
+            return response.headers.get("access-control-allow-origin")
+
+        ours, query = "https://editor.example", "/sparql?query=ASK{}"
+        assert allowed(query, ours) == allowed("/sparql?query=malformed", ours) == ours
+        assert allowed("/sparql", ours, "OPTIONS", **{"Access-Control-Request-Method": "POST"}) == ours
+        assert allowed(query, "https://other.example") is allowed("/", ours) is None
+        assert {"Origin", "Accept"} <= set(ask(address + query, headers={"Origin": ours}).headers["vary"].split(", "))
+
+
+def test_an_answer_that_cannot_be_written_is_refused_and_the_editor_tells_of_slips():
+    with served(EXAMPLES / "pump.stp") as address:
+        for triple, media_type in (
+            ("<urn:a> <urn:1> 1", "application/rdf+xml"),
+            ("<urn:a> <urn:b> <<( <urn:a> <urn:b> 1 )>>", "text/turtle"),
+        ):
+            response = ask(f"{address}/sparql", accept=media_type, fields={"query": f"CONSTRUCT {{ {triple} }} {{}}"})
+            assert (response.status, b"cannot be written" in response.data) == (422, True)
+        assert b"is arm:Product meant" in ask(f"{address}/query", fields={"query": "ASK { [] a arm:Prodcut }"}).data

@@ -18,6 +18,7 @@ from support import (
     BASE,
     CORPUS,
     EXAMPLES,
+    EXPECTED_OF_REAL_FILES,
     MIM,
     SG,
     TESTS,
@@ -310,7 +311,7 @@ def test_at_the_mim_level_the_rules_of_the_protocol_count(tmp_path, protocols):
 
 @needs_shared
 @pytest.mark.thorough
-@pytest.mark.parametrize("name", expected(CORPUS))
+@pytest.mark.parametrize("name", expected(EXPECTED_OF_REAL_FILES))
 def test_real_files_come_back(name, tmp_path):
     back = there_and_back(CORPUS / name, tmp_path)
     assert instances(back) == instances(CORPUS / name)

@@ -25,7 +25,7 @@ _READ_BY_TRANSLATING = IriSet(frozenset([RDFS.label, ARM.language_code, SG.langu
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """None stands for all of a level."""
+    """What is loaded for a question. Instances get their supertypes. None stands for all of a level."""
 
     arm: Footprint | None = None
     mim: Excerpt | None = None
@@ -60,7 +60,9 @@ def demand_of(question: Question) -> Demand:
         finder.select(query.solutions)
     except UnboundedError:
         return Demand(of_arm)
-    return Demand(of_arm, Excerpt(frozenset(finder.entities), frozenset(finder.instances), named, finder.is_whole))
+    return Demand(
+        of_arm, Excerpt(frozenset(finder.entities), frozenset(finder.instances), named, finder.wants_whole_instances)
+    )
 
 
 class _InstanceFinder(Walker):
@@ -70,8 +72,9 @@ class _InstanceFinder(Walker):
         super().__init__()
         self.entities: set[str] = set()
         self.instances: set[str] = set()
-        self.is_whole = False
+        self.wants_whole_instances = False
         self._has_left_the_mim = False
+        """Whether the path that is being walked has a step which is no attribute of a schema."""
 
     def _anchored_later(self, group: tree.Group) -> Anchored:
         """The subjects of a class that no link leads to, in whichever order their triples are written."""
@@ -95,7 +98,7 @@ class _InstanceFinder(Walker):
             if possible_iris(open_term, group).overlaps(_IN_INSTANCES):
                 if not is_anchored:
                     raise UnboundedError
-                self.is_whole = True
+                self.wants_whole_instances = True
             return frozenset()
         self._has_left_the_mim = False
         is_end_anchored = self._path(triple.predicate, is_anchored)

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 from stepgraph.arm import constructions, functions, reach, saved_plan
 from stepgraph.arm.constructions import Construction
 from stepgraph.arm.schedule import Schedule, run_in_turn
-from stepgraph.mim.slices import EVERYTHING, Reach
+from stepgraph.mim.slices import WHOLE_FILE, Reach
 from stepgraph.rdf import lines, vocabulary
 from stepgraph.rdf.lines import Lines
 from stepgraph.rdf.namespaces import MIM, RDF, SCHEMAS, WORK
@@ -48,7 +48,7 @@ class Mapping:
         if self._saved:
             return self._saved.reach
         if any(query.writes.properties.overlaps(reach.SCHEMA_TERMS) for query in self._users_queries):
-            return EVERYTHING  # the analysis takes an attribute's values to be those in the file
+            return WHOLE_FILE  # the analysis takes an attribute's values to be those in the file
         of_shapes = reach.of_shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
         return reduce(or_, (reach.of_query(query.tree) for query in self.queries), of_shapes)
 

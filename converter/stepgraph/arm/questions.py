@@ -9,7 +9,7 @@ The first comment of a stored query says what it answers. Further ones may say:
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -48,6 +48,7 @@ class Question:
     if_empty: str
     ontology: Ontology
     """It adds supertypes to what the steps construct."""
+    is_stored: bool = False
 
     def check_parameters(self, given: Mapping[str, str]) -> None:
         if unknown := sorted(given.keys() - self.parameters.keys()):
@@ -90,7 +91,7 @@ class QuestionBook:
     def find(self, argument: str) -> Question:
         """The question for the name of a stored query, for the name of a file, or for SPARQL."""
         if argument in self.stored:
-            return self.stored[argument]
+            return replace(self.stored[argument], is_stored=True)
         if files.is_regular_file(argument) or argument.lower().endswith(files.QUERY_SUFFIXES):
             return self.of_users_text(read_query_file(argument), argument)
         if _NAME_OR_PATH.fullmatch(argument):

@@ -12,7 +12,7 @@ from operator import or_
 import pyoxigraph as ox
 
 from stepgraph.arm.constructions import asks_type_of_value
-from stepgraph.mim.slices import EVERYTHING, Reach, Root
+from stepgraph.mim.slices import WHOLE_FILE, Reach, Root
 from stepgraph.rdf.namespaces import MIM, RDF, RULE, SCHEMAS, SG, SH, WORK
 from stepgraph.sparql import shape_queries, tree
 from stepgraph.sparql.anchoring import Anchored, UnboundedError, Walker, ends_of
@@ -56,12 +56,12 @@ def of_query(query: tree.Query | None, given: Anchored = frozenset()) -> Reach:
     ['axle', 'brake']
     """
     if query is None:
-        return EVERYTHING
+        return WHOLE_FILE
     walker = _RootFinder(given)
     try:
         walker.select(query.solutions)
     except UnboundedError:
-        return EVERYTHING
+        return WHOLE_FILE
     terms = (iri for iri in query.iris if is_schema_term(iri) or iri in IRREGULARITIES)
     return Reach(frozenset(walker.roots), frozenset(terms))
 
@@ -72,7 +72,7 @@ def of_shapes(triples: Iterable[ox.Quad]) -> Reach:
     reaches = [of_query(tree_of(query.text), _FOCUS_NODE) for query in shape_queries.queries_in(triples)]
     searched = _searched_terms(triples)
     if not searched.isdisjoint(_OF_ANY_ENTITY | IRREGULARITIES) or any(map(_is_unbounded, triples)):
-        return EVERYTHING
+        return WHOLE_FILE
     named = {triple.object.value for triple in triples if isinstance(triple.object, ox.NamedNode)}
     terms = frozenset(iri for iri in named if is_schema_term(iri) or iri in IRREGULARITIES)
     roots = frozenset(Root(entity_of(iri)) for iri in searched if is_schema_term(iri))

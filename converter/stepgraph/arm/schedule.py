@@ -107,7 +107,7 @@ class _Ordering:
     def _ordered_within(self, cycle: Sequence[Construction]) -> list[Construction]:
         """Orders a cycle by ever graver uses, so that a query which tests for absence runs as late as it can.
 
-        A bundled one that tests for the absence of anything at all is what closes the cycle, and comes last.
+        One that asks whether a record has been mapped to anything, as `Unmapped.rq` does, comes after all others.
         """
         last = [member for member in cycle if member.is_bundled and member.reads[Use.NEGATIVE].is_open]
         stages = [[member for member in cycle if member not in last], last]

@@ -37,7 +37,8 @@ def start() -> None:
     """Listen for reports of progress, if standard error is a terminal."""
     if sys.stderr.isatty():
         progress.listeners[:] = [_update]
-        if sys.platform != "win32":  # a copy of the process would wait for ever for a module that is half imported
+        if sys.platform != "win32":
+            # The bar imports its library under the lock. A copy would wait for ever for a half-imported module.
             os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release)
         _show_soon()
 

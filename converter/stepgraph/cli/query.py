@@ -46,6 +46,7 @@ def query(
     The prefixes arm:, mim:, sg: and the usual ones need no declaration.
     """
     from stepgraph.stores import loading, persistent
+    from stepgraph.stores.slips import slips_in
 
     if is_listing:
         _list_stored_queries(store, arguments)
@@ -65,7 +66,9 @@ def query(
         with persistent.open_for_reading(store, arguments.modules) as reader:
             terminal.tell_all(reader.notices)
             question = reader.modules.questions.find(query)
-            answer = question.answer(reader.dataset()[0], parameters, lang)
+            dataset, _ = reader.dataset()
+            terminal.tell_all(f"warning: {slip}" for slip in slips_in(question, dataset, reader.levels))
+            answer = question.answer(dataset, parameters, lang)
         show(question, answer, [], None)
         return
     question = arguments.modules.questions.find(query)
@@ -73,6 +76,7 @@ def query(
     pipeline = arguments.pipeline()
     level = Level.named(level, infer)
     loaded = loading.into_temporary_store(pipeline, level, infer, demand=loading.demand_for(question, pipeline, level))
+    terminal.tell_all(f"warning: {slip}" for slip in slips_in(question, loaded.dataset, [level]))
     base = base_of_file(loaded.graphs[pipeline.names[0]]) if len(pipeline.names) == 1 else None
     show(question, question.answer(loaded.dataset, parameters, lang), pipeline.names, base)
     exit_if_any_failed(pipeline)

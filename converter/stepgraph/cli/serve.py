@@ -21,6 +21,7 @@ ANNOUNCED_EARLY_ABOVE = 3_000_000
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="Another name by which clients reach the server.")
+@click.option("--cors", multiple=True, metavar="ORIGIN", help="Let the pages of this origin ask the endpoint.")
 @click.option(
     "--timeout",
     type=click.FloatRange(0.1, 86400),
@@ -41,6 +42,7 @@ def serve(
     host: str,
     port: int,
     allow_host: tuple[str, ...],
+    cors: tuple[str, ...],
     timeout: float,
     max_rows: int,
     shapes: tuple[str, ...],
@@ -59,7 +61,7 @@ def serve(
     with ExitStack() as stack:
         listener = stack.enter_context(server.listening(host, port))
         scratch = stack.enter_context(files.scratch_folder())
-        waiting_room, serving = server.start(listener, [host, *allow_host])
+        waiting_room, serving = server.start(listener, [host, *allow_host], cors)
         address = server.address_of(listener)
         announcement = f"the explorer is at {address}/ and the endpoint at {address}/sparql; Ctrl-C ends them"
         is_slow = False

@@ -48,7 +48,7 @@ def validate(
     pipeline = arguments.pipeline(is_quiet=True)
     report = pipeline.validate(settings)
     errors = list(pipeline.errors.values())
-    if errors and len(pipeline.names) == 1:
+    if errors and len(pipeline.names) == 1 and str(output or "-") == "-":  # a file would keep the last run's report
         raise errors[0]
     with terminal.output_to(output, [*pipeline.names, *(file.name for file in settings.shapes)]) as stream:
         if format is ReportFormat.TEXT:

@@ -59,7 +59,12 @@ _RELATIVES = {
 @cache
 def bundled(name: str) -> Dictionary:
     """The bundled dictionary of that name. It has no rules."""
-    return Dictionary(name, StoredDeclarations(json.loads((FOLDER / f"{name}.json").read_bytes())))
+    return Dictionary(name, bundled_declarations(name))
+
+
+@cache
+def bundled_declarations(name: str) -> StoredDeclarations:
+    return StoredDeclarations(json.loads((FOLDER / f"{name}.json").read_bytes()))
 
 
 @cache

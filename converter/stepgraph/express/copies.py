@@ -2,8 +2,11 @@
 
 import csv
 import os
+import zlib
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from stepgraph import files
@@ -14,6 +17,10 @@ from stepgraph.express.stamps import FileStamp, stamp_of
 
 _PUBLIC_COPIES = Path(__file__).with_name("dictionaries") / "sources.tsv"
 _TIMEOUT_SECONDS = 60
+
+
+PackedCopies = tuple[tuple[str, bytes], ...]
+"""Some of the user's copies: the name of each, and its content compressed."""
 
 
 class PublicCopy(NamedTuple):
@@ -44,12 +51,25 @@ def public_copies() -> dict[str, PublicCopy]:
         return {row["file"].removesuffix(".exp"): PublicCopy(**row) for row in rows}
 
 
-def with_rules(dictionary: Dictionary) -> Dictionary:
-    """The dictionary of the user's copy in place of a bundled one, if there is a copy. Else the same dictionary."""
+def with_rules(dictionary: Dictionary, sent: PackedCopies | None = None) -> Dictionary:
+    """The dictionary of the user's copy in place of a bundled one, if there is a copy. Else the same dictionary.
+
+    On another machine, the copies that the user has sent count, and not its own.
+    """
     if dictionary.bodies is not None:
         return dictionary
+    if sent is not None:
+        content = dict(sent).get(dictionary.name)
+        return _load_packed(dictionary.name, content)[0] if content else dictionary
     path = at_hand().get(dictionary.name)
     return _load_once(path, stamp_of(path)) if path else dictionary
+
+
+def packed(names: Collection[str]) -> PackedCopies:
+    """Those of the user's copies that have these names, to be sent."""
+    return tuple(
+        (name, zlib.compress(files.read_packed(str(path)))) for name, path in at_hand().items() if name in names
+    )
 
 
 def how_to_get(name: str) -> str:
@@ -80,7 +100,8 @@ def fetch(name: str) -> None:
     pooch.get_logger().setLevel("WARNING")
     try:
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-        pooch.retrieve(url, f"sha256:{copy.sha256}", copy.file, folder(), downloader=downloader)
+        with files.scratch_folder() as scratch:  # pooch leaves its files readable only by their owner
+            add(Path(pooch.retrieve(url, f"sha256:{copy.sha256}", copy.file, scratch, downloader=downloader)), name)
     except OSError as error:  # the errors of requests are among these
         message = f"cannot fetch the schema; `stepgraph schemas add FILE` takes a copy from elsewhere: {error}"
         raise StepgraphError(message, file=url) from None
@@ -91,3 +112,12 @@ def fetch(name: str) -> None:
 @cache
 def _load_once(path: Path, _stamp: FileStamp | None) -> Dictionary:
     return loading.load(path)
+
+
+@cache
+def _load_packed(name: str, content: bytes) -> tuple[Dictionary, TemporaryDirectory[str]]:
+    """The folder lasts as long as the dictionary, whose errors quote its file."""
+    scratch = TemporaryDirectory(prefix="stepgraph-")
+    path = Path(scratch.name, f"{name}.exp")
+    path.write_bytes(zlib.decompress(content))
+    return loading.load(path), scratch

@@ -75,6 +75,11 @@ class StoredDeclarations:
         }
         return cls(content)
 
+    def with_subtypes(self, supertypes: Mapping[str, str]) -> Self:
+        """A copy with further entities, each of which has one supertype and nothing of its own."""
+        added = {name: {"supertypes": [supertype]} for name, supertype in supertypes.items()}
+        return type(self)(self.content | {"entities": self.content["entities"] | added})
+
     def as_text(self) -> str:
         """JSON with one declaration a line, so that a change to a bundled dictionary reads well as a diff."""
         sections = []

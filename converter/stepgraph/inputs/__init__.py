@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stepgraph import files
@@ -19,10 +21,11 @@ from stepgraph.rdf import reading
 if TYPE_CHECKING:
     from stepgraph.tables.facts import Surroundings
 
-__all__ = ["Level", "ReadOptions", "Source", "open_source", "prepare", "source_of"]
+__all__ = ["Level", "ReadOptions", "Source", "open_source", "prepare", "source_of", "starts_as_step"]
 
-SUFFIXES = (*files.STEP_SUFFIXES, ".ttl", ".jsonld", ".nt", ".nq", ".trig")
+SUFFIXES = (*files.STEP_SUFFIXES, ".ttl", ".jsonld", ".nt", ".nq", ".trig", ".rdf")
 """The files that are taken from a folder."""
+_START_BYTES = 4096
 
 
 def prepare(
@@ -48,6 +51,15 @@ def prepare(
     return names, options
 
 
+def starts_as_step(name: str) -> bool:
+    """Whether the first bytes of an input show it to be a STEP file. Those of a packed file do not."""
+    with suppress(OSError):
+        if files.is_regular_file(name):
+            with Path(name).open("rb") as file:
+                return recognition.is_part21(file.read(_START_BYTES))
+    return False
+
+
 def open_source(name: str, options: ReadOptions) -> Source:
     return source_of(files.read_bytes(name), name, options)
 
@@ -62,8 +74,11 @@ def source_of(data: bytes, name: str, options: ReadOptions, surroundings: "Surro
         return TableSource(data, name, base, options, surroundings)
     narrow, _ = encodings.to_narrow(data, name, options.encoding)
     if not recognition.is_part21(narrow):
+        blank_stem = f"x{sha256[:12]}x"
+        if reading.is_rdfxml(narrow):
+            return RdfSource(reading.parse_rdfxml(data, base, name, blank_stem), name, base, options)
         if cause := recognition.lookalike(narrow):
             raise FormatError(cause, file=name, line=1 if narrow.strip() else None)
         if (text := reading.text_of(data, name)) is not None:
-            return RdfSource(reading.parse(text, base, name, blank_stem=f"x{sha256[:12]}x"), name, base, options)
+            return RdfSource(reading.parse(text, base, name, blank_stem), name, base, options)
     return StepSource(data, name, base, sha256, options)

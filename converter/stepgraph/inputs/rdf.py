@@ -50,7 +50,9 @@ class RdfSource(Source):
     def _reading_findings(self) -> list[Finding]:
         return self._findings + self._findings_of_respelling
 
-    def _work_on_batches(self, work: Work[Result], further_reach: Reach, may_fork: bool) -> Iterator[Result]:
+    def _work_on_batches(
+        self, work: Work[Result], further_reach: Reach, may_fork: bool, may_split: bool
+    ) -> Iterator[Result]:
         yield work(self._mapped(further_reach))
 
     def _mapped(self, further_reach: Reach) -> MappedBatch:

@@ -22,6 +22,7 @@ from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines
 from stepgraph.rdf.jsonld import Context
 from stepgraph.rdf.lines import Lines
+from stepgraph.rdf.oxigraph import Value
 from stepgraph.rdf.store import load, triples_of
 from stepgraph.rdf.terms import Node, Section
 from stepgraph.rdf.writer import Writer
@@ -85,7 +86,7 @@ class Source(ABC):
         return [*self._reading_findings(), *(Finding("owl.inconsistent", Severity.WARNING, text) for text in messages)]
 
     def for_each_batch(
-        self, work: Work[Result], further_reach: Reach | None = None, may_fork: bool = True
+        self, work: Work[Result], further_reach: Reach | None = None, may_fork: bool = True, may_split: bool = True
     ) -> Iterator[Result]:
         """Map the input, and give what the work makes of each batch, which may be done in a copy of the process.
 
@@ -96,7 +97,7 @@ class Source(ABC):
             return work(batch), links.summary_triples(batch.store), batch.arm if self.keeps_arm else []
 
         summary_triples, kept_arm = [], []
-        for result, summary, arm in self._work_on_batches(work_and_note, further_reach or Reach(), may_fork):
+        for result, summary, arm in self._work_on_batches(work_and_note, further_reach or Reach(), may_fork, may_split):
             summary_triples += summary
             kept_arm += arm
             yield result
@@ -122,7 +123,7 @@ class Source(ABC):
         return store
 
     def section(self, level: Level, infer: bool = False, demand: Demand | None = None) -> Section:
-        """The nodes are made as they are written. For queries, `demand` says which, and they get their supertypes."""
+        """The nodes are made as they are written. An export has no `demand`, and its instances no supertypes."""
         return Section(self._nodes(level, infer, demand), self.iri, self._prefixes(level))
 
     def link_summary(self) -> links.LinkSummary:
@@ -150,6 +151,10 @@ class Source(ABC):
         """The finding with what more the input knows of its place. None if it is about another input."""
         return finding
 
+    def is_defined_elsewhere(self, term: Value) -> bool:
+        """Whether a value is a reference of edition 3, which stands for something in another file."""
+        return False
+
     def record_text(self, finding: Finding) -> str | None:
         """The text of the record that a finding is about."""
         return None
@@ -170,7 +175,8 @@ class Source(ABC):
             name = None if batch.is_whole else f"b{batch.position}"
             return list(writer.triples(demand.of_arm(batch.arm + inferred), name)), contradictions
 
-        for texts, contradictions in self.for_each_batch(written):
+        may_split = not (infer and self.modules.folders)  # a user's axioms may join objects by a name
+        for texts, contradictions in self.for_each_batch(written, may_split=may_split):
             self._contradictions.update(contradictions)
             yield from texts
 
@@ -187,7 +193,9 @@ class Source(ABC):
     def _reading_findings(self) -> list[Finding]: ...
 
     @abstractmethod
-    def _work_on_batches(self, work: Work[Result], further_reach: Reach, may_fork: bool) -> Iterator[Result]:
+    def _work_on_batches(
+        self, work: Work[Result], further_reach: Reach, may_fork: bool, may_split: bool
+    ) -> Iterator[Result]:
         """Do the work on the whole input, in one batch or more."""
 
     @abstractmethod

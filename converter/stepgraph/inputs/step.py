@@ -18,15 +18,16 @@ from stepgraph.inputs.source import MappedBatch, Nodes, Place, Result, Source, W
 from stepgraph.mim import header
 from stepgraph.mim.context import context_of
 from stepgraph.mim.instances import Instances
-from stepgraph.mim.iris import origin_number
+from stepgraph.mim.iris import instance_number, origin_number
 from stepgraph.mim.lookup import InstanceLookup
 from stepgraph.mim.rendering import Renderer, unchanged
 from stepgraph.mim.schema import choose_schema
-from stepgraph.mim.slices import EVERYTHING, Reach, Slice
+from stepgraph.mim.slices import WHOLE_FILE, Reach, Slice
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.rdf.grouping import in_fixed_order
 from stepgraph.rdf.jsonld import Context
-from stepgraph.rdf.namespaces import MIM, PREFIXES, RDF
+from stepgraph.rdf.namespaces import MIM, PREFIXES, RDF, SG
+from stepgraph.rdf.oxigraph import Value
 from stepgraph.rdf.store import load
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.turtle import TurtleWriter
@@ -96,6 +97,11 @@ class StepSource(Source):
         row = self._file.index.table.row(number)
         return None if row is None else Place(number, self._file.line(row))
 
+    def is_defined_elsewhere(self, term: Value) -> bool:
+        if isinstance(term, ox.Literal):
+            return term.datatype.value == SG.symbol and self._file.is_defined_elsewhere(term.value)
+        return instance_number(self.base, term.value) in self._file.external
+
     def record_text(self, finding: Finding) -> str | None:
         if finding.instance is None:
             return None
@@ -111,12 +117,14 @@ class StepSource(Source):
             prefixes |= {name: PREFIXES[name] for name in ("prov", "qudt", "unit")}
         return prefixes if namespace is MIM or level is Level.ARM else prefixes | {"own": str(namespace)}
 
-    def _work_on_batches(self, work: Work[Result], further_reach: Reach, may_fork: bool) -> Iterator[Result]:
+    def _work_on_batches(
+        self, work: Work[Result], further_reach: Reach, may_fork: bool, may_split: bool
+    ) -> Iterator[Result]:
         mapping, is_arm = self.modules.mapping, self.instances.schema.is_arm
         extensions = functions.for_mapping(InstanceLookup(self.instances))
-        file_slice = Slice(self.instances, EVERYTHING if is_arm else mapping.reach | further_reach)
+        file_slice = Slice(self.instances, WHOLE_FILE if is_arm else mapping.reach | further_reach)
         self.add_findings(file_slice.findings)
-        batches = file_slice.batches(BATCH_SIZE if mapping.works_in_batches else sys.maxsize)
+        batches = file_slice.batches(BATCH_SIZE if may_split and mapping.works_in_batches else sys.maxsize)
 
         def mapped(position: int) -> MappedBatch:
             progress.report("mapping", position, len(batches))

@@ -14,7 +14,7 @@ def of_entities(schema: Schema, signature: Signature, layout: Layout) -> list[Fa
     if schema.dictionary is None or is_user_defined(signature):
         return []
     faults = []
-    unknown_parts = [part for part in layout.parts if not schema.dictionary.has_entity(part.entity)]
+    unknown_parts = [part for part in layout.parts if not schema.has_entity(part.entity)]
     if unknown_parts:
         faults.append(_unknown_entity(schema, unknown_parts[0]))
     if layout.absent:

@@ -1,6 +1,7 @@
 """The instances of a file as nodes. Whatever a record holds is kept, so that it can be written back."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from stepgraph.findings import Finding
@@ -11,6 +12,7 @@ from stepgraph.mim.schema import Schema
 from stepgraph.mim.values import ValueConverter, split_off_repeats
 from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.part21.faults import Fault
+from stepgraph.part21.records import ParsedRecord
 from stepgraph.part21.values import Marker, Part, Value, references_in
 from stepgraph.rdf.namespaces import RDF, SG
 from stepgraph.rdf.terms import IRI, Node, Term
@@ -52,10 +54,17 @@ class Instances:
         """The rows of the instances whose layout is wanted, in the order of the file."""
         return self._table.rows_of({kind for kind, layout in enumerate(self.layouts) if is_wanted(layout)})
 
+    def parse(self, row: int) -> ParsedRecord:
+        """The values of a record. One with an apostrophe that is not doubled has them if only one reading fits."""
+        parts, fault = self.file.parse(row)
+        if parts is None:
+            parts = self.file.only_reading(row, partial(self._fits, self.layout(row)))
+        return ParsedRecord(parts, fault)
+
     def read(self, row: int) -> Reading:
         """Parse a record and make its node. One that cannot be parsed keeps its text in the node."""
         layout = self.layout(row)
-        parts, syntax_fault = self.file.parse(row)
+        parts, syntax_fault = self.parse(row)
         node = self._new_node(self._table.numbers[row], layout)
         record_faults = [syntax_fault] if syntax_fault else []
         if parts is None or len(parts) != len(layout.parts):
@@ -99,6 +108,9 @@ class Instances:
         for row in self._table.rows_of(faulty_kinds):
             for fault in faults_by_kind[self._table.kinds[row]]:
                 yield self.file.finding(fault, row)
+
+    def _fits(self, layout: Layout, parts: list[Part]) -> bool:
+        return len(parts) == len(layout.parts) and not self._add_parts(Node(None), layout, parts)
 
     def _new_node(self, number: int, layout: Layout) -> Node:
         return Node(instance_iri(self.base, number)).add(RDF.type, *layout.leaves)

@@ -53,7 +53,7 @@ class _ValueKind(NamedTuple):
 
 
 _VALUE_KINDS = {
-    "string": _ValueKind(r"'([ !#-&(-\[\]-~]*+)'", "'{}'"),
+    "string": _ValueKind(r"'([ !#-%(-;=?-\[\]-~]*+)'", "'{}'"),
     "reference": _ValueKind(r"#0*([1-9][0-9]{0,17}+)", "#{}"),
     "real": _ValueKind(r"([-+]?[0-9]{1,99}+\.[0-9]*+(?:[eE][-+]?0*[0-9]{1,2}+)?)", "{}.5"),
     "integer": _ValueKind(r"(0|-?[1-9][0-9]{0,14}+)", "{}"),

@@ -38,7 +38,9 @@ class InstanceLookup:
         file = self._instances.file
         referring: defaultdict[int | None, list[int]] = defaultdict(list)
         for row in self._instances.rows_where(lambda layout: not is_bulk(layout)):
-            for target in {number for part in file.parts(row) or () for number in references_in(part.values)}:
+            for target in {
+                number for part in self._instances.parse(row).parts or () for number in references_in(part.values)
+            }:
                 referring[target].append(file.index.table.numbers[row])
         return referring
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
 
-from stepgraph.express import catalog
+from stepgraph.express import catalog, drafts
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.findings import Finding, Severity
 from stepgraph.part21.exchange import ExchangeFile
@@ -27,7 +27,9 @@ class Schema:
     name: str
     dictionary: Dictionary | None
     is_guess: bool = False
-    """Whether the dictionary was chosen by the records, and is not one that the header names."""
+    """Whether the dictionary is not one that the header names."""
+    is_draft: bool = False
+    """Whether the header names a draft of the dictionary's protocol."""
 
     @property
     def namespace(self) -> Namespace:
@@ -43,9 +45,16 @@ class Schema:
         """Its own dictionary, and for a MIM then the other bundled ones: all STEP protocols share their resources."""
         if self.dictionary:
             yield self.dictionary
+            if self.is_draft:
+                yield drafts.dictionary()
             if self.dictionary.is_mim:
                 others = (catalog.bundled(name) for name in catalog.BUNDLED if name != self.name)
                 yield from (other for other in others if other.is_mim)
+                yield drafts.dictionary()
+
+    def has_entity(self, name: str) -> bool:
+        own = drafts.dictionary() if self.is_draft else self.dictionary
+        return own is not None and own.has_entity(name)
 
 
 class SchemaChoice(NamedTuple):
@@ -67,6 +76,10 @@ def choose_schema(file: ExchangeFile, requested: Dictionary | None = None) -> Sc
     if requested:
         return SchemaChoice(Schema(requested.name, requested), [])
     declared = [name for identifier in file.schema_identifiers for name in catalog.declared_by(identifier)]
+    if not declared and (draft := next(filter(drafts.is_draft, file.schema_identifiers), None)):
+        schema = Schema(drafts.PUBLISHED, catalog.bundled(drafts.PUBLISHED), is_guess=True, is_draft=True)
+        message = f"the schema '{draft.strip()}' is a draft of AP214; the file was read as {schema.name}"
+        return SchemaChoice(schema, [Finding("part21.schema", Severity.INFO, message)])
     if not declared:
         return _guess_schema(file)
     name = declared[0] if len(declared) == 1 else _best_fit(file, declared).name

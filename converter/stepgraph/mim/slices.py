@@ -39,7 +39,7 @@ class Reach:
         return self.is_everything or term in self.terms
 
 
-EVERYTHING = Reach(is_everything=True)
+WHOLE_FILE = Reach(is_everything=True)
 
 
 class Slice:
@@ -47,7 +47,7 @@ class Slice:
 
     def __init__(self, instances: Instances, reach: Reach) -> None:
         self._instances = instances
-        self._reach = EVERYTHING if _has_defined_type_as_root(reach, instances) else reach
+        self._reach = WHOLE_FILE if _has_defined_type_as_root(reach, instances) else reach
         self._hints = SchemaHints(self._reach, instances.schema.is_guess)
         self._writer = TurtleWriter({"": instances.base} | DATA_PREFIXES)
         self._texts: dict[int, str] = {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from stepgraph.errors import FormatError, UsageError
+from stepgraph.part21.plausibility import has_only_signs, implausible_share
 from stepgraph.part21.syntax import STRING_OR_COMMENT
 
 CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949", "big5")
@@ -23,6 +24,8 @@ _ASCII_IN_UTF16_BE = re.compile(rb"(?:\0[\t-~]){8}")
 _ASCII_PROBE = "#'"
 _BLOCK_BYTES = 1 << 20
 _SAMPLE_BYTES = 50_000
+_TOLERATED_SHARE = 0.2
+"""A code page that makes so many more implausible words than another is not considered."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +135,7 @@ def _non_ascii_strings(text: bytes) -> dict[bytes, int]:
 
 
 def guess_code_page(strings: list[bytes]) -> str:
-    """The likeliest of the code pages in which all the strings are valid, or Latin-1 if there is none."""
+    """The likeliest of the code pages in which the strings make the best words, or Latin-1 if none can decode them."""
     import chardet
 
     # The detector sees the strings alone: the syntax around them would drown their few letters.
@@ -140,6 +143,10 @@ def guess_code_page(strings: list[bytes]) -> str:
     candidates = [name for name in CODE_PAGES if _is_decodable(sample, name)]
     if not candidates:
         return "latin-1"
+    if "cp1252" in candidates and has_only_signs(sample.decode("cp1252")):
+        return "cp1252"
+    shares = {name: implausible_share(sample[:_SAMPLE_BYTES], name) for name in candidates}
+    candidates = [name for name in candidates if shares[name] <= min(shares.values()) + _TOLERATED_SHARE]
     guess = chardet.detect(
         sample,
         max_bytes=_SAMPLE_BYTES,

@@ -1,15 +1,16 @@
 """An exchange structure: its records, which are parsed when asked for, and the checks that need no schema."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
-from itertools import compress
+from itertools import compress, islice
 
 from stepgraph import forking
 from stepgraph.errors import FormatError
 from stepgraph.findings import Finding
+from stepgraph.part21 import apostrophes, faults, header, recognition
 from stepgraph.part21 import encoding as encodings
-from stepgraph.part21 import faults, recognition
 from stepgraph.part21.faults import Fault, Place
 from stepgraph.part21.index import Index
 from stepgraph.part21.lines import remove_line_breaks
@@ -45,10 +46,10 @@ class ExchangeFile:
         self.index = self._scan(data)
         self._encoding = self._choose_encoding(known_encoding)
 
-        header = {span: self._parse_statement(span) for span in self.index.header}
+        entities = {span: self._parse_header_entity(span) for span in self.index.header}
         openings = {span: self._parse_data_opening(span) for span in self.index.data_sections}
-        self._statements = header | openings
-        self.header = [part for statement in header.values() for part in statement.parts or ()]
+        self._statements = entities | openings
+        self.header = [part for statement in entities.values() for part in statement.parts or ()]
         """The entities of the HEADER section."""
         self.data_sections = {span.start: opening.parts or [] for span, opening in openings.items()}
         """The `DATA(...)` that opens each section, by its offset. A bare `DATA;` has no parts."""
@@ -62,6 +63,7 @@ class ExchangeFile:
             int(link.name[1:]): self.decode(link.target) for link in self.index.references if link.name.startswith(b"#")
         }
         """The addresses of the instances that the REFERENCE section places in other files. They are never followed."""
+        self._external_values = {int(link.name[1:]) for link in self.index.references if link.name.startswith(b"@")}
 
     @property
     def schema_identifiers(self) -> list[str]:
@@ -82,14 +84,25 @@ class ExchangeFile:
         return self.parse(row).parts
 
     def try_parse(self, record: bytes) -> list[Part] | None:
-        """The values in the text of any record, or None if it cannot be parsed."""
-        return self._parse_record(record).parts
+        """The values in the text of any record, or None if it has a fault."""
+        parts, fault = self._parse_record(record)
+        return None if fault else parts
+
+    def only_reading(self, row: int, fits: Callable[[list[Part]], bool]) -> list[Part] | None:
+        """The values of a record with an apostrophe that is not doubled, if only one way to read it fits."""
+        return self._only_reading(self._record_bytes(row).partition(b"=")[2], fits)
 
     @cached_property
     def samples(self) -> list[list[Part] | None]:
         """The values of the first record of each kind, in the order of `index.kinds`."""
         first_rows = self.index.table.first_rows()
         return [self.parts(first_rows[kind]) for kind in range(len(first_rows))]
+
+    def is_defined_elsewhere(self, name: str) -> bool:
+        """Whether `#12`, `@12` or `#CONSTANT` stands for something that another file or the schema defines (6.4.4)."""
+        if not name[1:].isdecimal():
+            return name.startswith(("#", "@"))
+        return int(name[1:]) in (self.external if name.startswith("#") else self._external_values)
 
     def may_hold(self, string: str) -> bool:
         """Whether some value may be this string. A no is certain, and a yes is not: no record is parsed."""
@@ -131,6 +144,10 @@ class ExchangeFile:
         for span, statement in self._statements.items():
             if statement.fault:
                 yield self._finding_at(statement.fault, Place(number=None, offset=span.start))
+            for part in statement.parts or ():
+                if causes := header.misfits(part):
+                    fault = faults.wrong_kinds_in_header(part.keyword, causes)
+                    yield self._finding_at(fault, Place(number=None, offset=span.start))
         yield from self._check_duplicates()
         yield from self._check_malformed_records()
         yield from self._check_stray_text()
@@ -195,6 +212,22 @@ class ExchangeFile:
         """Parse a statement that has no `#12=`, as those of the header have not."""
         return parse_record(self.text[span.start : span.end], self._encoding.decode)
 
+    def _parse_header_entity(self, span: Span) -> ParsedRecord:
+        parts, fault = self._parse_statement(span)
+        if parts is None:
+            text = self.text[span.start : span.end]
+            parts = self._only_reading(text, lambda parts: not header.misfits(parts[0]))
+            return ParsedRecord(parts, faults.lone_apostrophe() if parts else fault)
+        return ParsedRecord(parts, fault)
+
+    def _only_reading(self, body: bytes, fits: Callable[[list[Part]], bool]) -> list[Part] | None:
+        readings = (parse_record(text, self._encoding.decode).parts for text in apostrophes.respellings(body))
+        try:
+            fitting = list(islice((parts for parts in readings if parts and fits(parts)), 2))
+        except apostrophes.TooManyReadingsError:
+            return None
+        return fitting[0] if len(fitting) == 1 else None
+
     def _parse_data_opening(self, span: Span) -> ParsedRecord:
         has_parameters = b"(" in self.text[span.start : span.end]
         return self._parse_statement(span) if has_parameters else ParsedRecord([], None)
@@ -208,10 +241,18 @@ class ExchangeFile:
     def _check_malformed_records(self) -> Iterator[Finding]:
         for number, span in self.index.malformed.items():
             parts, fault = self._parse_record(self.text[span.start : span.end])
+            if parts is None and self._may_have_lone_apostrophe(span):
+                fault = faults.lone_apostrophe()
             if fault:
                 yield self._finding_at(fault, Place(number, span.start))
             if parts is not None:  # then all that kept its end from being found is the semicolon
                 yield self._finding_at(faults.unterminated_record(), Place(number, span.start))
+
+    def _may_have_lone_apostrophe(self, span: Span) -> bool:
+        respellings = apostrophes.respellings(self.text[span.start : span.end])
+        with suppress(apostrophes.TooManyReadingsError):
+            return any(self._parse_record(text).parts for text in respellings)
+        return False
 
     def _check_stray_text(self) -> Iterator[Finding]:
         for span in self.index.stray:

@@ -53,6 +53,20 @@ def bad_escape(string: str) -> Fault:
     return Fault("part21.string", Severity.WARNING, message)
 
 
+def malformed_real(text: str) -> Fault:
+    return Fault(
+        "part21.real", Severity.WARNING, f"a real must have a digit and then a point; {text} was read all the same"
+    )
+
+
+def wrong_kinds_in_header(entity: str, causes: Sequence[str]) -> Fault:
+    return Fault("part21.header", Severity.WARNING, f"in {entity.upper()}, {'; '.join(causes)}")
+
+
+def lone_apostrophe() -> Fault:
+    return Fault(_SYNTAX, Severity.VIOLATION, "an apostrophe inside a string is not doubled")
+
+
 def duplicate_number(number: int, first_line: int) -> Fault:
     message = f"#{number} is already defined at line {first_line}; the first definition is used"
     return Fault("part21.duplicate-id", Severity.VIOLATION, message)

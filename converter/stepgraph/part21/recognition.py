@@ -13,7 +13,6 @@ _LOOKALIKES = (
     (rb"version https?://git-lfs", "this is a Git LFS pointer, not the file itself; fetch it with `git lfs pull`"),
     (rb"<{7} ", "the file starts with the marker of an unresolved merge conflict; resolve the conflict first"),
     (rb"(?i)\s*<(?:!doctype\s+html|html)", "this is an HTML page, not Part 21; the download may have failed"),
-    (rb"(?s)\s*<.{0,2000}<?rdf:RDF", "this is RDF/XML, which is not read; convert it to Turtle or JSON-LD"),
     (rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s|[\w.-]+/?>\s*(?:<|\Z))", "this is XML, not Part 21; STEP XML is not read"),
     (rb"\xd0\xcf\x11\xe0", f"this is an OLE file, as SolidWorks, Inventor and Solid Edge write; {_EXPORT_IT}"),
     (rb"(?s).{4}\0\0\0\x04", f"this looks like a SolidWorks file; {_EXPORT_IT}"),

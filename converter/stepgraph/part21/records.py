@@ -123,7 +123,7 @@ class _RecordParser:
             if first == "#" and token[1:].isdigit():
                 return Reference(token[1:])
             if first in _NUMBER_START:
-                return int(token) if token.lstrip("+-").isdigit() else float(token)
+                return int(token) if token.lstrip("+-").isdigit() else self._parse_real(token)
             if token == "$":
                 return None
             if token == "*":
@@ -132,13 +132,20 @@ class _RecordParser:
                 if first == "'":
                     return self._parse_string(token[1:-1])
                 if first == ".":
-                    return EnumerationItem(token[1:-1].lower()) if token[-1] == "." else float(token)
+                    return EnumerationItem(token[1:-1].lower()) if token[-1] == "." else self._parse_real(token)
                 if first == '"':
                     return Binary(token[1:-1].upper())
                 return Symbol(token)
         except ValueError:  # a lone sign, or more digits than Python converts
             pass
         raise _RecordSyntaxError(f"expected a value, found {token[:_MAX_QUOTED_TOKEN]!r}")
+
+    def _parse_real(self, token: str) -> float:
+        """A real must have a digit and then a point (6.4.2)."""
+        number = float(token)
+        if not token.partition(".")[0][-1:].isdigit() or "." not in token:
+            self._first_fault = self._first_fault or faults.malformed_real(token[:_MAX_QUOTED_TOKEN])
+        return number
 
     def _parse_string(self, text: str) -> str:
         """The characters that the text between a string's apostrophes stands for."""

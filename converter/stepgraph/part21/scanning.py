@@ -28,7 +28,7 @@ from stepgraph.part21.table import NumberedSpan, Span
 
 # A string must be followed by a delimiter and '=' may not occur: so a stray apostrophe or a lost semicolon
 # spoils one record and not all those after it.
-_UP_TO_SEMICOLON = rb"[^';/=]*+(?:(?:" + STRING + rb"(?=\s*+[,)/])|" + COMMENT + rb")[^';/=]*+)*+;"
+_UP_TO_SEMICOLON = rb"[^';/=]*+(?:(?:" + STRING + rb"(?=\s*+[,)/]|\s*+\\[NF]\\)|" + COMMENT + rb")[^';/=]*+)*+;"
 _NUMBER_AND_EQUALS = rb"#(?P<number>[0-9]{1,18}+)\s*+=\s*+"
 _OPTIONAL_KEYWORD = rb"(?P<keyword>" + KEYWORD + rb"|)"
 
@@ -45,6 +45,7 @@ _GAP = re.compile(GAP)
 _STATEMENT = re.compile(rb"(?:(?:[^';/=]++|" + COMMENT + rb")*+=)?" + _UP_TO_SEMICOLON)
 _RECORD_START = re.compile(_NUMBER_AND_EQUALS + _OPTIONAL_KEYWORD)
 _HEADER_ENTITY_START = re.compile(KEYWORD + rb"\s*\(")
+_STANDARD_HEADER_ENTITY = re.compile(rb"FILE_(?:NAME|SCHEMA|DESCRIPTION)\s*\(", re.IGNORECASE)
 _LINK = re.compile(
     rb"(?P<name><[^<>]*>|[#@][0-9]{1,18})" + GAP + rb"=(?P<target>(?:[^';<]++|<[^<>]*>|" + STRING + rb")*+);"
 )
@@ -219,7 +220,10 @@ class _Scanner:
             where = "inside an instance" if record else "before 'END-ISO-10303-21;'"
             raise UnreadableError(f"the file ends {where}: it is cut short", min(start, len(self._text) - 1))
         span = Span(start, min(following.start(), latest_end))
-        if record is None:
+        if record is None and self._section == b"HEADER" and _STANDARD_HEADER_ENTITY.match(self._text, start):
+            self._check_limits(span)
+            self._index.header.append(span)
+        elif record is None:
             self._index.stray.append(span)
         else:
             number = int(record["number"])

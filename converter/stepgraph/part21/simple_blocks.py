@@ -47,7 +47,7 @@ def columns_of(text: bytes, span: Span) -> Columns | None:
         return None
     block = text[span.start : span.end]
     syntax = _STRING.sub(b"", block)
-    if b"'" in syntax or b"/" in syntax or b"\\S\\" in block:
+    if b"'" in syntax or b"/" in syntax or b"\\" in syntax or b"\\S\\" in block:
         return None
     heads, records = _HEAD.findall(b";" + block), block.split(b";")[:-1]
     if not len(heads) == len(records) == syntax.count(b"="):

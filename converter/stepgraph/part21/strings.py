@@ -10,6 +10,7 @@ _ESCAPE = re.compile(
       | \\X4\\(?P<utf32>(?:[0-9A-Fa-f]{8})*)\\X0\\
       | \\S\\(?P<upper>''(?!')|[ -~])
       | \\P(?P<page>[A-I])\\
+      | (?P<print>\\[NF]\\)
       | \\""",
     re.VERBOSE,
 )
@@ -32,12 +33,20 @@ def unescape(text: str) -> Unescaped:
     >>> unescape(r"D:\new")
     Unescaped(characters='D:\\new', is_valid=False)
     """
+    unescaped = _unescape(text, drops_print_directives=True)
+    # In a Windows path that is written as it is, \N\ is a folder.
+    return unescaped if unescaped.is_valid else _unescape(text, drops_print_directives=False)
+
+
+def _unescape(text: str, drops_print_directives: bool) -> Unescaped:
     code_page, is_valid = _DEFAULT_CODE_PAGE, True
 
     def replace(escape: re.Match[str]) -> str:
         nonlocal code_page, is_valid
         if escape.lastgroup == "page":  # the letters A to I choose parts 1 to 9 of ISO 8859
             code_page = f"iso8859-{ord(escape['page']) - ord('A') + 1}"
+            return ""
+        if escape.lastgroup == "print" and drops_print_directives:
             return ""
         characters = _decode_escape(escape, code_page)
         if characters is None:

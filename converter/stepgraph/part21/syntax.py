@@ -9,14 +9,15 @@ MAX_NESTING = 64
 """The deepest nesting of lists that is read. Real files nest them three or four deep."""
 MAX_RECORD_BYTES = 128 << 20
 
-COMMENT = rb"/\*.*?\*/"
+COMMENT = rb"(?:/\*.*?\*/|\\[NF]\\)"
+"""The directives for a printer count as comments: they may stand in the same places, and mean as little."""
 GAP = rb"\s*+(?:" + COMMENT + rb"\s*+)*+"
 """What may stand between two tokens: spaces and comments, or nothing."""
 KEYWORD = rb"!?[A-Za-z_][A-Za-z0-9_-]*+"
 
 # The apostrophe in \S\' does not end a string (6.4.3.2), so every directive has to be passed whole.
 # Some writers double that apostrophe all the same.
-STRING = rb"'[^'\\]*+(?:(?:''|\\(?:S\\(?:''(?!\s*[,)'/])|.)|P[A-I]\\|X[024]?\\|\\)?)[^'\\]*+)*+'"
+STRING = rb"'[^'\\]*+(?:(?:''|\\(?:S\\(?:''(?!\s*[,)'/])|.)|P[A-I]\\|[NF]\\|X[024]?\\|\\)?)[^'\\]*+)*+'"
 
 STRING_OR_COMMENT = re.compile(rb"(?P<string>" + STRING + rb")|" + COMMENT)
 """Both are looked for at once, since each may hold what would start the other."""
@@ -28,7 +29,7 @@ END_OF_SCOPE = re.compile(
 
 
 def without_comments(text: bytes) -> bytes:
-    return STRING_OR_COMMENT.sub(rb"\g<string>", text) if b"/*" in text else text
+    return STRING_OR_COMMENT.sub(rb"\g<string>", text) if b"/*" in text or b"\\" in text else text
 
 
 def without_strings_and_comments(text: bytes) -> bytes:

@@ -141,6 +141,11 @@ class Pipeline:
         from stepgraph.validation import checking, users_shapes
 
         users_shapes.for_run(self.options.modules, settings)  # ill-formed shapes fail the call, and not each input
+        if self.workers.scheduler and settings.level is not Level.ARM:
+            from stepgraph.express import copies
+
+            needed = {outcome.dictionary_name or "" for outcome in self.run(tasks.only_open)}
+            settings = replace(settings, sent_copies=copies.packed(needed))
         outcomes = list(self.run(Validate(settings)))
         deque(self.usable(outcomes), maxlen=0)
         of_linking = {} if settings.level is Level.MIM else self.links().findings

@@ -75,6 +75,7 @@ class Outcome:
     findings: list[Finding] = field(default_factory=list)
     """What reading has met."""
     link_summary: LinkSummary | None = None
+    dictionary_name: str | None = None
     report: FileReport | None = None
     text: PackedText = field(default_factory=PackedText)
 
@@ -125,7 +126,8 @@ class Validate:
 
 def only_open(source: Source, position: int) -> Outcome:
     """The task that tells whether an input can be used at all."""
-    return Outcome(source.name, graph=source.iri, findings=source.findings)
+    dictionary_name = source.dictionary.name if source.dictionary else None
+    return Outcome(source.name, graph=source.iri, findings=source.findings, dictionary_name=dictionary_name)
 
 
 def parse_whole(source: Source, position: int) -> Outcome:

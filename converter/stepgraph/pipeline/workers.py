@@ -1,6 +1,7 @@
 """Where tasks run: in this process, in a pool of processes, or on a Dask cluster. Outcomes come in the order given."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -18,6 +19,8 @@ _AHEAD_PER_WORKER = 3
 _AHEAD_BYTES_PER_WORKER = 20_000_000
 _MOST_AHEAD_PER_WORKER = 100
 """More may be while they are small, so that the other workers go on while one is busy with a slow file."""
+_MAX_PROCESSES_ON_WINDOWS = 61
+"""It waits for at most 64 handles at once, and Python needs three of them."""
 _CONNECTION_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
 
@@ -35,11 +38,15 @@ class Workers:
         if self.jobs < 0:
             raise UsageError(f"jobs must be 0, for one on each core, or more, and not {self.jobs}")
 
+    def process_count(self, item_count: int) -> int:
+        wanted = min(self.jobs or os.cpu_count() or 1, item_count)
+        return min(wanted, _MAX_PROCESSES_ON_WINDOWS) if sys.platform == "win32" else wanted
+
     def map(self, work: Work, items: Iterable[Input], count: int) -> Iterator[Outcome]:
         """Do the work on each item. `count` is the number of items, so that no more processes start than are needed."""
         if self.scheduler:
             return _map_on_cluster(work, items, self.scheduler)
-        jobs = min(self.jobs or os.cpu_count() or 1, count)
+        jobs = self.process_count(count)
         return map(work, items) if jobs <= 1 else _map_in_processes(work, items, jobs)
 
 

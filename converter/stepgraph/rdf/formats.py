@@ -11,6 +11,7 @@ from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.jsonld import Context, JsonLdWriter
 from stepgraph.rdf.namespaces import DATA_PREFIXES, PREFIXES, PROJECT
 from stepgraph.rdf.ntriples import NQuadsWriter, NTriplesWriter
+from stepgraph.rdf.rdfxml import RdfXmlWriter
 from stepgraph.rdf.terms import Section
 from stepgraph.rdf.turtle import TrigWriter, TurtleWriter
 from stepgraph.rdf.writer import Writer
@@ -22,6 +23,7 @@ class Format(StrEnum):
     NTRIPLES = "ntriples"
     NQUADS = "nquads"
     TRIG = "trig"
+    RDFXML = "rdfxml"
 
 
 SUFFIXES = {
@@ -31,6 +33,8 @@ SUFFIXES = {
     ".nt": Format.NTRIPLES,
     ".nq": Format.NQUADS,
     ".trig": Format.TRIG,
+    ".rdf": Format.RDFXML,
+    ".owl": Format.RDFXML,
 }
 STEP_SUFFIXES = (".stp", ".step", ".p21")
 """The extensions that make `export` write STEP."""
@@ -77,6 +81,8 @@ def writer_for(format: Format, context: Callable[[], Context], prefixes: dict[st
             return NTriplesWriter()
         case Format.NQUADS:
             return NQuadsWriter()
+        case Format.RDFXML:
+            return RdfXmlWriter(prefixes)
     return JsonLdWriter(context())
 
 

@@ -7,7 +7,8 @@ from stepgraph.rdf.terms import IRI, Blank, Literal, Node, Section, Term, double
 from stepgraph.rdf.text import quoted
 from stepgraph.rdf.writer import Writer
 
-_FIRST, _REST, _NIL = f"<{RDF.first}>", f"<{RDF.rest}>", f"<{RDF.nil}>"
+SpelledTriple = tuple[str, IRI, str]
+"""A predicate, between the texts of its subject and its object."""
 
 
 class NTriplesWriter(Writer):
@@ -18,8 +19,8 @@ class NTriplesWriter(Writer):
         self._line_ending = " .\n"
         self._label_prefix = ""
         self._label_numbers = count(1)
-        self._triples: list[str] = []
-        """Those of the node that is being written, without their line endings."""
+        self._triples: list[SpelledTriple] = []
+        """Those of the node that is being written."""
 
     def section_opening(self, section: Section) -> str:
         self._label_numbers = count(1)
@@ -28,7 +29,7 @@ class NTriplesWriter(Writer):
     def node(self, node: Node) -> str:
         self._triples = []
         self._add_node(node)
-        return self._line_ending.join([*self._triples, ""])
+        return self._text_of(self._triples)
 
     def named_node(self, node: Node, name: str) -> str:
         section_numbers = self._label_numbers
@@ -37,12 +38,15 @@ class NTriplesWriter(Writer):
         self._label_prefix, self._label_numbers = "", section_numbers
         return text
 
+    def _text_of(self, triples: list[SpelledTriple]) -> str:
+        return "".join([f"{subject} <{predicate}> {value}{self._line_ending}" for subject, predicate, value in triples])
+
     def _add_node(self, node: Node) -> str:
         """Add the triples of a node, and return the text of its subject."""
         subject = self._new_blank() if node.subject is None else self._term(node.subject)
         for predicate, values in node.properties.items():
             for value in values:
-                self._triples.append(f"{subject} <{predicate}> {self._term(value)}")
+                self._triples.append((subject, predicate, self._term(value)))
         return subject
 
     def _term(self, term: Term) -> str:
@@ -68,10 +72,10 @@ class NTriplesWriter(Writer):
 
     def _add_collection(self, members: list[Term]) -> str:
         """Add the triples of a collection, and return the text of its head."""
-        cells = [*(self._new_blank() for _ in members), _NIL]
+        cells = [*(self._new_blank() for _ in members), self._term(RDF.nil)]
         for member, cell, rest in zip(members, cells, cells[1:], strict=False):
             first = self._term(member)
-            self._triples += (f"{cell} {_FIRST} {first}", f"{cell} {_REST} {rest}")
+            self._triples += [(cell, RDF.first, first), (cell, RDF.rest, rest)]
         return cells[0]
 
     def _new_blank(self) -> str:

@@ -7,7 +7,7 @@ import re
 import pyoxigraph as ox
 
 from stepgraph.errors import FormatError
-from stepgraph.rdf.namespaces import PROJECT
+from stepgraph.rdf.namespaces import PROJECT, RDF
 from stepgraph.rdf.oxigraph import Term, Value
 
 UNDEFINED = PROJECT + "undefined#"
@@ -16,6 +16,9 @@ UNDEFINED = PROJECT + "undefined#"
 _MAX_JSON_DEPTH = 200
 _SNIFFED_BYTES = 1 << 20
 _JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*(?:"|\})')
+_RDFXML_START = re.compile(
+    rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)*+<(?:[\w.-]+:)?RDF[\s>]", re.DOTALL
+)
 _RDF_START = re.compile(
     r"(?:\s|#[^\r\n]*)*+(?:@prefix|@base|prefix\s|base\s|graph\s|<[^\s<>]*>|[\w.-]*:[\w-]|[\[{])", re.IGNORECASE
 )
@@ -33,6 +36,12 @@ def text_of(data: bytes, file: str) -> str | None:
         raise FormatError("RDF must be in UTF-8", file=file, line=data.count(b"\n", 0, error.start) + 1) from None
 
 
+def is_rdfxml(data: bytes) -> bool:
+    """Whether a file, in an encoding that extends ASCII, is XML whose root is `rdf:RDF`."""
+    start = data[:_SNIFFED_BYTES]
+    return bool(_RDFXML_START.match(start)) and str(RDF).encode() in start
+
+
 def is_json(text: str) -> bool:
     return bool(_JSON_START.match(text))
 
@@ -43,6 +52,21 @@ def parse(text: str, base: str, file: str, blank_stem: str) -> list[ox.Quad]:
     A blank node is labelled with `blank_stem` and a number, so that the same input always gives the same output.
     """
     quads = _parse_jsonld(text, base, file) if is_json(text) else _parse_turtle_family(text, base, file)
+    return _as_triples(quads, file, blank_stem)
+
+
+def parse_rdfxml(data: bytes, base: str, file: str, blank_stem: str) -> list[ox.Quad]:
+    """Like `parse`. Oxigraph is given plain UTF-8: it knows no other encoding, and tells no place of a fault."""
+    from stepgraph.rdf.plain_xml import plain_xml
+
+    try:
+        quads = list(ox.parse(plain_xml(data, file), ox.RdfFormat.RDF_XML, base_iri=base))
+    except SyntaxError as error:
+        raise FormatError(f"not valid RDF/XML: {_cause(error)}", file=file) from None
+    return _as_triples(quads, file, blank_stem)
+
+
+def _as_triples(quads: list[ox.Quad], file: str, blank_stem: str) -> list[ox.Quad]:
     if not quads:
         raise FormatError("the file holds no triples", file=file)
     new_blank_nodes: dict[ox.BlankNode, ox.BlankNode] = {}

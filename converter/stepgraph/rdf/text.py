@@ -6,6 +6,8 @@ from json.encoder import encode_basestring
 
 # Besides the controls: line separators, and the overrides that reorder what a terminal shows.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+"""The characters that XML cannot hold, even as references (XML 1.0, 2.2)."""
 
 
 def _escape(match: re.Match[str]) -> str:

@@ -13,7 +13,7 @@ from stepgraph.rdf.grouping import usual_case, value_of
 from stepgraph.rdf.namespaces import XSD
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.rdf.store import rdflib_graph, rdflib_term
-from stepgraph.rdf.text import json_text, printable
+from stepgraph.rdf.text import NOT_XML, json_text, printable
 from stepgraph.sheets.cells import FORMULA_START
 from stepgraph.sparql.answers import Answer, Table
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 _BETWEEN_TABS_AND_LINE_BREAKS = re.compile(r"(?:[^\t\r\n]|\r(?!\n))+")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def cell(term: Term | None) -> str:
@@ -85,13 +84,9 @@ def _restore_language_case(members: dict[str, object]) -> dict[str, object]:
 
 
 def as_xml(answer: Table | bool) -> str:
-    """An answer in the XML format of SPARQL 1.1."""
-    return fit_for_xml(_write_with_oxigraph(answer, ox.QueryResultsFormat.XML))
-
-
-def fit_for_xml(document: bytes | None) -> str:
-    """The text of an XML document of Oxigraph's, with escapes for the control characters that XML cannot hold."""
-    text = _NOT_XML.sub(lambda character: printable(character[0]), (document or b"").decode())
+    """An answer in the XML format of SPARQL 1.1, with escapes for the control characters that XML cannot hold."""
+    document = _write_with_oxigraph(answer, ox.QueryResultsFormat.XML).decode()
+    text = NOT_XML.sub(lambda character: printable(character[0]), document)
     return text.replace("\r", "&#13;")  # a parser would read a bare one as a line feed (XML 1.0, 2.11)
 
 

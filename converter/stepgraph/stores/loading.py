@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph import files, progress
+from stepgraph import files, inputs, progress
 from stepgraph.arm.demand import EVERYTHING, Demand, demand_of
 from stepgraph.arm.links import Links, path_of
 from stepgraph.arm.questions import Question
@@ -26,7 +26,9 @@ from stepgraph.stores.recipe import Recipe
 _SMALLEST_GROUP, _LARGEST_GROUP = 500_000, 50_000_000
 """How many characters of RDF are loaded at a time."""
 ANALYSED_FROM_BYTES = 300_000
+"""To load the whole MIM of smaller inputs takes less time than to parse a question."""
 ANALYSED_FROM_BYTES_FOR_ARM = 10_000_000
+"""The same for the ARM, which is a small part of a file."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,14 +42,14 @@ class TemporaryStore:
 
 
 def demand_for(question: Question, pipeline: Pipeline, level: Level) -> Demand:
-    """What to load for one question. Parsing it would take longer than loading all of some small inputs."""
+    """What to load for one question."""
     is_small = pipeline.size() < (ANALYSED_FROM_BYTES_FOR_ARM if level is Level.ARM else ANALYSED_FROM_BYTES)
     if is_small and all(map(files.is_regular_file, pipeline.names)):
         return EVERYTHING
     demand = demand_of(question)
-    are_all_step = all(files.has_suffix(name, files.STEP_SUFFIXES) for name in pipeline.names)
-    # The triples of an RDF input may lead to any instance of another input.
-    return demand if are_all_step or len(pipeline.names) == 1 else replace(demand, mim=None)
+    if len(pipeline.names) == 1 or all(map(inputs.starts_as_step, pipeline.names)):
+        return demand
+    return replace(demand, mim=None)  # the triples of an RDF input may lead to any instance of another input
 
 
 def into_temporary_store(

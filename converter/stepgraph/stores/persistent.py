@@ -84,6 +84,10 @@ class StoreReader:
         if notice := staleness.notice_of(catalog, self.modules):
             self.notices.append(notice)
 
+    @property
+    def levels(self) -> set[Level]:
+        return {recipe.level for recipe in self.catalog.recipes()}
+
     def dataset(self, scratch: Path | None = None) -> tuple[Dataset, Path | None]:
         """The graphs, and the folder that they are in.
 

@@ -1,7 +1,8 @@
 """Checks the bundled shapes on an input batch by batch, so that memory stays flat.
 
 No link leads from one batch to another, and most shapes only follow links. A shape that says `sg:compares_all true`
-compares each of its targets with all the others. Only those targets are kept, and it is checked on them at the end.
+compares each of its targets with all the others. Only the targets' own triples are kept, so it can follow no link.
+It is checked on them at the end.
 """
 
 import pyoxigraph as ox

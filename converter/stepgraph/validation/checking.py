@@ -29,6 +29,7 @@ def validate(source: Source, settings: Settings) -> FileReport:
             verdict = _with_schema_rules(verdict, source, settings)
         source.check_whole()
     of_reading: results.Findings = {_at_level(finding, settings.level): [] for finding in source.findings}
+    verdict = _without_blame_for_other_files(source, verdict)
     report = _report(source, Verdict(verdict.findings | of_reading, verdict.unchecked), settings)
     return replace(report, idle_shapes=idle_shapes)
 
@@ -69,6 +70,19 @@ def _with_schema_rules(of_modules: Verdict, source: Source, settings: Settings) 
     known = set(map(subject_of, of_modules.findings))
     new = {finding: behind for finding, behind in of_schema.findings.items() if subject_of(finding) not in known}
     return Verdict(of_modules.findings | new, of_modules.unchecked + of_schema.unchecked)
+
+
+def _without_blame_for_other_files(source: Source, verdict: Verdict) -> Verdict:
+    """A shape that fails only on what another file defines has not been checked."""
+    findings, unchecked = {}, {rule.rule: rule for rule in verdict.unchecked}
+    for finding, behind in verdict.findings.items():
+        if behind and all(result.value is not None and source.is_defined_elsewhere(result.value) for result in behind):
+            reason = f"on #{finding.instance}, it needs what another file defines"
+            unchecked.setdefault(finding.rule, Unchecked(finding.rule, reason))
+        else:
+            findings[finding] = behind
+    added = [rule for rule in unchecked.values() if rule not in verdict.unchecked]
+    return Verdict(findings, verdict.unchecked + added)
 
 
 def _report(source: Source, verdict: Verdict, settings: Settings) -> FileReport:

@@ -56,10 +56,14 @@ def render(report: Report, format: ReportFormat) -> str:
             from stepgraph.validation import html
 
             return html.document(report, SHOWN_IN_HTML)
-        case ReportFormat.JUNIT | ReportFormat.SARIF:
-            from stepgraph.validation import ci
+        case ReportFormat.JUNIT:
+            from stepgraph.validation import junit
 
-            return ci.junit(report) if format is ReportFormat.JUNIT else ci.sarif(report)
+            return junit.document(report)
+        case ReportFormat.SARIF:
+            from stepgraph.validation import sarif
+
+            return sarif.log_of(report)
 
 
 def _file_json(report: FileReport) -> dict[str, object]:

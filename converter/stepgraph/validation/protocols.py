@@ -40,7 +40,9 @@ def check(source: Source, settings: Settings) -> Verdict:
     if source.dictionary is None:
         reason = "the graph has no MIM level, or names no schema; --schema gives one"
         return Verdict({}, [Unchecked(EVERY_RULE, reason)])
-    dictionary = source.dictionary if settings.structure_only else copies.with_rules(source.dictionary)
+    dictionary = source.dictionary
+    if not settings.structure_only:
+        dictionary = copies.with_rules(dictionary, settings.sent_copies)
 
     has_records = bool(source.instances)
     if isinstance(source, StepSource) and has_records and settings.engine is Engine.EXPRESS:

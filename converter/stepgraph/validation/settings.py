@@ -29,6 +29,9 @@ class Settings:
     structure_only: bool = False
     """Whether the MIM level checks only the structure, even if the schema's rules are at hand."""
 
+    sent_copies: tuple[tuple[str, bytes], ...] | None = None
+    """For a worker on another machine, the user's copies of the schemas, as `copies.packed` gives them."""
+
     def wants(self, rule: str) -> bool:
         return (not self.select or _matches(rule, self.select)) and not _matches(rule, self.ignore)
 

@@ -7,6 +7,7 @@ import mimeparse
 import pyoxigraph as ox
 from starlette.responses import Response
 
+from stepgraph.errors import StepgraphError
 from stepgraph.rdf import formats, vocabulary
 from stepgraph.rdf.grouping import nodes_of
 from stepgraph.rdf.namespaces import DOCUMENT_PREFIXES
@@ -38,8 +39,9 @@ _GRAPH_FORMATS = {
     JSONLD: formats.Format.JSONLD,
     "application/n-triples": formats.Format.NTRIPLES,
     "application/json": formats.Format.JSONLD,
+    RDFXML: formats.Format.RDFXML,
 }
-GRAPH_TYPES = (*_GRAPH_FORMATS, RDFXML)
+GRAPH_TYPES = tuple(_GRAPH_FORMATS)
 
 _MAX_RANGE_CHARACTERS = 1000
 """A longer media range counts as malformed. The parser's time grows with the square of the length."""
@@ -84,10 +86,11 @@ def render(answer: Answer, accept: str) -> tuple[str, str]:
 
 def graph_text(triples: Iterable[ox.Triple], media_type: str) -> str:
     """The triples as a document of one of the GRAPH_TYPES."""
-    if media_type == RDFXML:
-        return results.fit_for_xml(ox.serialize(triples, format=ox.RdfFormat.RDF_XML))
     writer = formats.writer_for(_GRAPH_FORMATS[media_type], vocabulary.context, DOCUMENT_PREFIXES)
-    return "".join(writer.document([Section(nodes_of(triples))]))
+    try:
+        return "".join(writer.document([Section(nodes_of(triples))]))
+    except StepgraphError as error:
+        raise RefusalError(422, f"the answer cannot be written as {media_type}: {error}") from None
 
 
 def graph_response(triples: Iterable[ox.Triple], media_type: str) -> Response:

@@ -79,7 +79,7 @@ class Record:
         return instance_iri(self.instances.base, number) if is_defined else None
 
     def _is_referred_to_by(self, row: int) -> bool:
-        return any(self.number in references_in(part.values) for part in self.instances.file.parts(row) or ())
+        return any(self.number in references_in(part.values) for part in self.instances.parse(row).parts or ())
 
     def _referrer(self, row: int) -> Referrer:
         file = self.instances.file

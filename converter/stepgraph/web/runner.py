@@ -11,7 +11,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm.modules import ModuleSet
 from stepgraph.debugging import raise_if_debugging
-from stepgraph.errors import QueryError
+from stepgraph.errors import QueryError, StepgraphError
 from stepgraph.processes import ProcessPool, WorkerDiedError
 from stepgraph.sparql.answers import Answer
 from stepgraph.sparql.dataset import Dataset
@@ -118,7 +118,10 @@ def _answer_in_worker(address: StoreAddress, job: Job, rows: int) -> Answer | tu
         raise RefusalError(400, f"the name of a graph is no IRI: {error}") from None
     if not isinstance(answer, bool) and len(answer if isinstance(answer, list) else answer.rows) > rows:
         raise RefusalError(422, f"the answer has more than the limit of {rows:,} rows; use LIMIT and OFFSET")
-    text, media_type = media.render(answer, job.accept or "*/*")
+    try:
+        text, media_type = media.render(answer, job.accept or "*/*")
+    except StepgraphError as error:
+        raise RefusalError(422, str(error)) from None
     if len(text) > MAX_ANSWER_CHARACTERS:
         raise RefusalError(422, f"the answer has more than the limit of {MAX_ANSWER_CHARACTERS:,} characters")
     return answer if job.accept is None else (text, media_type)

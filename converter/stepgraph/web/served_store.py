@@ -1,7 +1,7 @@
 """What is served: a store on disk, which the workers open too, and the files behind its graphs."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -59,6 +59,7 @@ class ServedStore:
         path: Path,
         dataset: Dataset,
         modules: ModuleSet,
+        levels: Collection[Level],
         files: list[File],
         unusable: Iterable[StepgraphError] = (),
     ) -> None:
@@ -66,6 +67,7 @@ class ServedStore:
         self.dataset = dataset
         self.store = dataset.store
         self.modules = modules
+        self.levels = levels
         self.files = {file.graph: file for file in files}
         self.unusable = list(unusable)
         self.knowledge = Knowledge(modules)
@@ -136,7 +138,7 @@ def of_inputs(pipeline: Pipeline, level: Level, infer: bool, folder: Path) -> Se
     for name, graph in loaded.graphs.items():
         files.setdefault(graph, File(name, graph, partial(pipeline.open, name), loaded.links.findings.get(graph, [])))
     errors = [FileError("the file could not be used; the terminal tells why", file=name) for name in pipeline.errors]
-    return ServedStore(folder, loaded.dataset, pipeline.options.modules, list(files.values()), errors)
+    return ServedStore(folder, loaded.dataset, pipeline.options.modules, [level], list(files.values()), errors)
 
 
 def of_persistent_store(reader: StoreReader, scratch: Path) -> ServedStore:
@@ -149,7 +151,7 @@ def of_persistent_store(reader: StoreReader, scratch: Path) -> ServedStore:
         dictionary = bundled(schemas[0]) if schemas and schemas[0] in BUNDLED else None
         options = ReadOptions(base_of_file(graph), dictionary, modules=reader.modules)
         files.append(File(name, graph, partial(_reopen, name, options), of_linking.get(graph, [])))
-    return ServedStore(folder or scratch, dataset, reader.modules, files)
+    return ServedStore(folder or scratch, dataset, reader.modules, reader.levels, files)
 
 
 def _reopen(name: str, options: ReadOptions) -> Source:

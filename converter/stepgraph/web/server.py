@@ -20,6 +20,7 @@ from stepgraph.validation import html
 from stepgraph.web import endpoint
 from stepgraph.web.fields import MAX_REQUEST_BYTES, read_fields
 from stepgraph.web.guard import Guard
+from stepgraph.web.origins import sharing_the_endpoint
 from stepgraph.web.page_request import PageRequest
 from stepgraph.web.pages import (
     assembly,
@@ -81,11 +82,13 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def start(listener: socket.socket, names: Iterable[str]) -> tuple[WaitingRoom, threading.Thread]:
+def start(
+    listener: socket.socket, names: Iterable[str], origins: Iterable[str]
+) -> tuple[WaitingRoom, threading.Thread]:
     """Serve in a thread, until the process is ended. `names` are the host names by which clients may reach it."""
     host, *_ = listener.getsockname()
     waiting_room = WaitingRoom(Router(_static_routes()))
-    app = Guard(waiting_room, names, ipaddress.ip_address(host).is_loopback)
+    app = Guard(sharing_the_endpoint(waiting_room, origins), names, ipaddress.ip_address(host).is_loopback)
     config = uvicorn.Config(
         app,
         log_level="error",

@@ -1,5 +1,6 @@
 """The query editor. It works without JavaScript, and within the limits of the endpoint."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from starlette.responses import Response
@@ -8,6 +9,7 @@ from stepgraph.arm import questions
 from stepgraph.errors import UsageError
 from stepgraph.sparql import workbook
 from stepgraph.sparql.answers import Table
+from stepgraph.stores.slips import slips_in
 from stepgraph.web import media
 from stepgraph.web.fields import query_parameters
 from stepgraph.web.page_request import PageRequest
@@ -31,11 +33,13 @@ class _Result:
     listing: Listing | None = None
     text: str | None = None
     error: str | None = None
+    slips: Sequence[str] = ()
 
 
 def editor_page(request: PageRequest) -> Response:
     """The editor with the answer to its query; or, with the field `csv` or `xlsx`, that answer as a download."""
-    examples = request.served.knowledge.stored_queries
+    served = request.served
+    examples = served.knowledge.stored_queries
     example = examples.get(request.fields.get("example", ""))
     text = request.fields.get("query", example.text if example else _FIRST_QUERY).replace("\r\n", "\n")
     names = questions.parameter_names(text)
@@ -47,6 +51,9 @@ def editor_page(request: PageRequest) -> Response:
         if "xlsx" in request.fields:
             return _download_workbook(request, job)
         result = _run(request, job)
+        if text not in (stored.text for stored in examples.values()):
+            question = served.modules.questions.of_checked_text(text)
+            result = replace(result, slips=list(slips_in(question, served.dataset, served.levels)))
     except RefusalError as refusal:
         is_no_table = refusal.status == _NOT_ACCEPTABLE
         result = _Result(
