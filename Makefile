@@ -6,9 +6,10 @@ export STEPGRAPH_SHARED
 FUZZ_SECONDS ?= 600
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+CONSTRAINTS ?= constraints.txt
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint $(CONSTRAINTS)
 
-.PHONY: demo test test-thorough style bench wheel fuzz dictionaries tables trees
+.PHONY: demo test test-thorough test-lowest fetch docs style bench wheel fuzz dictionaries tables trees
 
 demo: $(VENV)/.with-base
 	mkdir -p build
@@ -22,6 +23,22 @@ test: $(VENV)/.with-test
 
 test-thorough: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses auto -m thorough
+
+test-lowest: $(VENV)/.with-base
+	mkdir -p build
+	$(BIN)/python tools/lowest_versions.py > build/lowest.txt
+	$(MAKE) test VENV=build/lowest CONSTRAINTS=build/lowest.txt
+
+fetch: $(VENV)/.with-base
+	$(BIN)/python tools/fetch_real_files.py $(STEPGRAPH_SHARED) $(FETCH_OPTIONS)
+
+# The pages link to sources and examples, so the site has those too, in the same places.
+docs: $(VENV)/.with-docs
+	rm -rf build/pages
+	mkdir -p build/pages
+	tar -c --exclude __pycache__ --exclude dictionaries --exclude '*.egg-info' *.md LICENSE NOTICE \
+		docs examples ontology shapes converter tests/*/README.md | tar -x -C build/pages
+	$(BIN)/mkdocs build --strict
 
 style: $(VENV)/.with-style $(VENV)/.with-test
 	$(BIN)/ruff check .
@@ -47,6 +64,7 @@ tables: $(VENV)/.with-test
 	$(BIN)/python tools/make_tables.py
 	$(BIN)/python tools/make_shapes.py
 	$(BIN)/python tools/make_reference.py
+	$(BIN)/python tools/make_interface.py
 
 trees: $(VENV)/.with-base
 	$(BIN)/python tools/make_trees.py
