@@ -24,3 +24,6 @@ bom = table("bom")[["id", "quantity"]].merge(table("parts")[["id", "material", "
 bom["grams"] = bom["quantity"].astype(float) * bom["mass"] * 1000
 bom["share"] = bom["grams"] / bom["grams"].sum()
 print(bom.drop(columns="mass").round(2).to_string(index=False))
+
+# %%
+bom.to_excel("masses.xlsx", index=False)

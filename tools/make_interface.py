@@ -13,7 +13,7 @@ import stepgraph
 from stepgraph import cli
 
 DOCS = Path(__file__).parent.parent / "docs"
-_NOTICE = "`make tables` writes this page from the code. The [guide](guide.md) has examples."
+_NOTICE = "<!-- `make tables` writes this page from the code. -->\nThe [guide](guide.md) has examples."
 _FOR_THE_PACKAGE_ITSELF = {"Model.__init__", "Model.with_workers", "Report.section", "FileReport.results"}
 
 
@@ -23,9 +23,10 @@ def commands_page() -> str:
 
 def _command_sections(group: click.Group, path: str) -> Iterator[str]:
     for name, command in group.commands.items():
-        usage = " ".join(
-            [path, name, *command.collect_usage_pieces(click.Context(command, **cli.app.context_settings))]
-        )
+        pieces = command.collect_usage_pieces(click.Context(command, **cli.app.context_settings))
+        usage = " ".join([path, name, *pieces]).replace(
+            " COMMAND ", " [COMMAND] "
+        )  # as newer versions of Click have it
         yield from (f"## {path.removeprefix('stepgraph')} {name}".replace("  ", " "), f"```\n{usage}\n```")
         yield inspect.cleandoc(command.help or "")
         if rows := [_option_row(option) for option in command.params if isinstance(option, click.Option)]:

@@ -190,9 +190,8 @@ def abandon_writing() -> None:
     for path, stream in list(_partial_files.items()):
         try:
             path.unlink(missing_ok=True)
-        except (
-            PermissionError
-        ):  # Windows removes no open file. Closing the stream would wait for the thread that writes
+        except PermissionError:
+            # Windows removes no open file. Closing the stream would wait for the thread that writes.
             with suppress(OSError, ValueError):
                 os.close(stream.fileno())
             path.unlink(missing_ok=True)

@@ -191,7 +191,7 @@ class Model:
         A term that is misspelt, or of another level, gets a `UserWarning`.
         """
         from stepgraph.stores import loading
-        from stepgraph.stores.slips import slips_in
+        from stepgraph.stores.slips import warnings_about
 
         question = self._pipeline.options.modules.questions.find(os.fspath(query))
         chosen_level = Level.named(level, infer)
@@ -205,7 +205,7 @@ class Model:
             dataset = loading.into_temporary_store(self._pipeline, chosen_level, infer, demand=demand).dataset
             if demand == EVERYTHING:
                 self._datasets[chosen_level, infer] = dataset
-        for slip in slips_in(question, dataset, [chosen_level]):
+        for slip in warnings_about(question, dataset, [chosen_level]):
             warnings.warn(slip, stacklevel=2)
         return results.as_rdflib(question.answer(dataset, parameters or {}, lang))
 

@@ -86,13 +86,13 @@ class Store:
     ) -> "rdflib.query.Result":
         """Answer as `Model.query` does. A store whose mapping has changed still answers, and issues a `UserWarning`."""
         from stepgraph.stores import persistent
-        from stepgraph.stores.slips import slips_in
+        from stepgraph.stores.slips import warnings_about
 
         with persistent.open_for_reading(self.path, self._configuration.module_set(self._module_folders)) as reader:
             question = reader.modules.questions.find(os.fspath(query))
             for notice in reader.notices:
                 warnings.warn(f"{self.path}: {notice}", stacklevel=2)
             dataset, _ = reader.dataset()
-            for slip in slips_in(question, dataset, reader.levels):
+            for slip in warnings_about(question, dataset, reader.levels):
                 warnings.warn(slip, stacklevel=2)
             return results.as_rdflib(question.answer(dataset, parameters or {}, lang))

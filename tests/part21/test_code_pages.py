@@ -35,6 +35,13 @@ NAMES = {
     "cp949": ["보스-돌출1", "육각 볼트 M6", "모따기1", "부품 조립체"],
     "big5": ["填料-伸長1", "六角螺栓 M6", "圓角1", "零件1"],
 }
+SHORT_FILES = {
+    "cp1251": ["КОРПУС|ГОСТ 7798-70", "ВИНТ|БОЛТ", "АБВГ.123456.001", "Болт M6х20", "ШАЙБА|ГАЙКА M8"],
+    "cp1252": ["Pièce1", "Pièce|Modèle|Arrière", "Støtte|Gehäuse|Écrou", "arbre à cames", "12 mm³"],
+    "cp1250": ["Wał", "Střed|Kolečko"],
+    "cp1253": ["ΑΞΟΝΑΣ ΚΙΝΗΤΗΡΑ"],
+    "cp932": ["ﾎﾞﾙﾄ"],
+}
 
 
 def misread(names, code_page):
@@ -51,3 +58,8 @@ def test_the_names_of_a_file(code_page):
 @pytest.mark.parametrize(("name", "code_page"), [(name, page) for page, names in NAMES.items() for name in names])
 def test_one_name_alone(name, code_page):
     assert misread([name], code_page) == []
+
+
+@pytest.mark.parametrize(("names", "code_page"), [(names, page) for page in SHORT_FILES for names in SHORT_FILES[page]])
+def test_capitals_and_letters_that_two_code_pages_have(names, code_page):
+    assert misread(names.split("|"), code_page) == []

@@ -70,3 +70,9 @@ def test_what_is_refused_in_reading(name, entities, message, tmp_path):
 def test_what_is_refused_in_writing(triple, message, tmp_path):
     with pytest.raises(UsageError, match=message):
         exported(read_text(tmp_path, turtle_text(triple), "a.ttl"), "rdfxml")
+
+
+def test_a_constructed_graph_has_the_format_of_its_suffix(run, tmp_path):
+    query = "CONSTRUCT WHERE { ?project a arm:Project }"
+    assert run("query", query, EXAMPLES / "pump.stp", "-o", tmp_path / "a.rdf").status == 0
+    assert len(rdflib.Graph().parse(tmp_path / "a.rdf", format="xml")) == 2

@@ -6,7 +6,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm import module_parts
 from stepgraph.arm.module_files import MAPPING, ONTOLOGY, QUERIES, SHAPES, ModuleFile
-from stepgraph.arm.unknown_terms import fault_of
+from stepgraph.arm.unknown_terms import message_if_unknown
 from stepgraph.findings import Finding, Severity
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.sparql.outline import outline_of
@@ -31,7 +31,7 @@ def _unknown_terms(file: ModuleFile, ontology: Ontology) -> Iterator[Finding]:
     for iri, line in _iris_in(file):
         first_lines.setdefault(iri, line)
     for iri, line in first_lines.items():
-        if message := fault_of(iri, ontology):
+        if message := message_if_unknown(iri, ontology):
             yield Finding("module.unknown-term", Severity.WARNING, message, line=line)
 
 

@@ -15,10 +15,10 @@ from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, MIM, SG, local_name
 from stepgraph.rdf.ontology import Ontology
 
-_SIMILARITY = 0.8
+_SIMILARITY = 0.75
 
 
-def fault_of(iri: str, ontology: Ontology) -> str | None:
+def message_if_unknown(iri: str, ontology: Ontology) -> str | None:
     """A message for a `mim:` term that no bundled schema has, or an `arm:` or `sg:` term that no ontology has."""
     name = local_name(iri)
     is_own_term = iri in ARM or (iri in SG and iri not in _terms_outside_the_ontology())

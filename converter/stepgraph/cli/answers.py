@@ -43,7 +43,9 @@ def write_answer(
         terminal.refuse_bytes_on_terminal(stream)
         files.write_bytes(stream, as_workbook({sheet: answer}))
     elif isinstance(answer, list):
-        _write_graph(answer, format, stream)
+        if format is AnswerFormat.CSV:
+            raise UsageError("CONSTRUCT and DESCRIBE give a graph, which CSV cannot hold")
+        write_graph(answer, formats.Format.JSONLD if format is AnswerFormat.JSON else formats.Format.TURTLE, stream)
     elif format is AnswerFormat.JSON:
         stream.write(results.as_json(answer))
     elif isinstance(answer, bool):
@@ -54,10 +56,7 @@ def write_answer(
         _write_table(answer, stream, base)
 
 
-def _write_graph(triples: list[ox.Triple], format: AnswerFormat, stream: TextIO) -> None:
-    if format is AnswerFormat.CSV:
-        raise UsageError("CONSTRUCT and DESCRIBE give a graph, which CSV cannot hold")
-    syntax = formats.Format.JSONLD if format is AnswerFormat.JSON else formats.Format.TURTLE
+def write_graph(triples: list[ox.Triple], syntax: formats.Format, stream: TextIO) -> None:
     stream.writelines(
         formats.writer_for(syntax, vocabulary.context, DOCUMENT_PREFIXES).document([Section(nodes_of(triples))])
     )

@@ -6,11 +6,12 @@ import click
 
 from stepgraph.arm.questions import Question
 from stepgraph.cli import options, terminal
-from stepgraph.cli.answers import AnswerFormat, write_answer
+from stepgraph.cli.answers import AnswerFormat, write_answer, write_graph
 from stepgraph.cli.pipelines import ReadingArguments, exit_if_any_failed
 from stepgraph.errors import UsageError
 from stepgraph.inputs import Level
 from stepgraph.mim.iris import base_of_file
+from stepgraph.rdf import formats
 from stepgraph.rdf.text import printable
 from stepgraph.sparql.answers import Answer, Table
 
@@ -46,7 +47,7 @@ def query(
     The prefixes arm:, mim:, sg: and the usual ones need no declaration.
     """
     from stepgraph.stores import loading, persistent
-    from stepgraph.stores.slips import slips_in
+    from stepgraph.stores.slips import warnings_about
 
     if is_listing:
         _list_stored_queries(store, arguments)
@@ -57,7 +58,10 @@ def query(
 
     def show(question: Question, answer: Answer, inputs: list[str], base: str | None) -> None:
         with terminal.output_to(output, [*inputs, query]) as stream:
-            write_answer(answer, format or AnswerFormat.for_file(output), stream, base, query, not no_formula_guard)
+            if isinstance(answer, list) and output and not format and output.suffix.lower() in formats.SUFFIXES:
+                write_graph(answer, formats.choose(None, output), stream)
+            else:
+                write_answer(answer, format or AnswerFormat.for_file(output), stream, base, query, not no_formula_guard)
         if isinstance(answer, Table) and not answer.rows:
             terminal.tell(f"Nothing to show. {question.if_empty}")
 
@@ -67,7 +71,7 @@ def query(
             terminal.tell_all(reader.notices)
             question = reader.modules.questions.find(query)
             dataset, _ = reader.dataset()
-            terminal.tell_all(f"warning: {slip}" for slip in slips_in(question, dataset, reader.levels))
+            terminal.tell_all(f"warning: {slip}" for slip in warnings_about(question, dataset, reader.levels))
             answer = question.answer(dataset, parameters, lang)
         show(question, answer, [], None)
         return
@@ -76,7 +80,7 @@ def query(
     pipeline = arguments.pipeline()
     level = Level.named(level, infer)
     loaded = loading.into_temporary_store(pipeline, level, infer, demand=loading.demand_for(question, pipeline, level))
-    terminal.tell_all(f"warning: {slip}" for slip in slips_in(question, loaded.dataset, [level]))
+    terminal.tell_all(f"warning: {slip}" for slip in warnings_about(question, loaded.dataset, [level]))
     base = base_of_file(loaded.graphs[pipeline.names[0]]) if len(pipeline.names) == 1 else None
     show(question, question.answer(loaded.dataset, parameters, lang), pipeline.names, base)
     exit_if_any_failed(pipeline)

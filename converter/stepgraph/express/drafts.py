@@ -26,7 +26,7 @@ _PUBLISHED_ENTITIES = {
     "auto_design_presented_item": "applied_presented_item",
     "auto_design_security_classification_assignment": "applied_security_classification_assignment",
 }
-"""For each entity of the drafts that the standard lacks, the one that has its attributes and its meaning."""
+"""The entities of the drafts that the standard has under another name, with the same attributes and meaning."""
 
 
 def is_draft(identifier: str) -> bool:

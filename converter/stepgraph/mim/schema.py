@@ -46,7 +46,7 @@ class Schema:
         if self.dictionary:
             yield self.dictionary
             if self.is_draft:
-                yield drafts.dictionary()
+                yield drafts.dictionary()  # before the other protocols; for any other file, after them
             if self.dictionary.is_mim:
                 others = (catalog.bundled(name) for name in catalog.BUNDLED if name != self.name)
                 yield from (other for other in others if other.is_mim)

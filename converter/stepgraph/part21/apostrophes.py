@@ -6,6 +6,9 @@ from collections.abc import Iterator
 _OPENING = re.compile(rb"[^']*+(?<=[(,\s])'")
 _CLOSING = re.compile(rb"'(?=\s*+[,)])")
 _ONE_OR_TWO = re.compile(rb"''?")
+_SOUND_STRINGS = re.compile(rb"(?:[^']*+(?<=[(,\s])'(?:[^']|'')*+'(?=\s*+[,)]))*+[^']*+")
+_LOST_CLOSING = re.compile(rb",'(?!')")
+"""In `'a,'b'` it is as likely that an apostrophe is missing."""
 _MAX_APOSTROPHES = 60
 _MAX_STEPS = 5000
 
@@ -17,9 +20,13 @@ class TooManyReadingsError(Exception):
 def respellings(body: bytes) -> Iterator[bytes]:
     """The body with its apostrophes doubled, for each choice of those that end its strings.
 
+    There is none if its strings are sound as they stand: then its fault is another.
+
     >>> list(respellings(b"A('6' cable',$)"))
     [b"A('6'' cable',$)"]
     """
+    if _SOUND_STRINGS.fullmatch(body):
+        return
     if body.count(b"'") > _MAX_APOSTROPHES:
         raise TooManyReadingsError
     pending = [(b"", 0)]
@@ -31,6 +38,7 @@ def respellings(body: bytes) -> Iterator[bytes]:
             yield spelled + body[position:]
         elif opening := _OPENING.match(body, position):
             for closing in reversed(list(_CLOSING.finditer(body, opening.end()))):
-                inside = _ONE_OR_TWO.sub(b"''", body[opening.end() : closing.start()])
-                pending.append((spelled + opening[0] + inside + b"'", closing.end()))
+                inside = body[opening.end() : closing.start()]
+                if not _LOST_CLOSING.search(inside):
+                    pending.append((spelled + opening[0] + _ONE_OR_TWO.sub(b"''", inside) + b"'", closing.end()))
     raise TooManyReadingsError

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from stepgraph.errors import FormatError, UsageError
-from stepgraph.part21.plausibility import has_only_signs, implausible_share
+from stepgraph.part21.plausibility import has_only_signs, implausible_share, is_in_cyrillic_capitals
 from stepgraph.part21.syntax import STRING_OR_COMMENT
 
 CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949", "big5")
@@ -145,6 +145,10 @@ def guess_code_page(strings: list[bytes]) -> str:
         return "latin-1"
     if "cp1252" in candidates and has_only_signs(sample.decode("cp1252")):
         return "cp1252"
+    if "cp1251" in candidates and is_in_cyrillic_capitals(sample[:_SAMPLE_BYTES]):
+        candidates = [
+            name for name in candidates if name in ("cp1251", "cp1253")
+        ]  # Greek capitals have those bytes too
     shares = {name: implausible_share(sample[:_SAMPLE_BYTES], name) for name in candidates}
     candidates = [name for name in candidates if shares[name] <= min(shares.values()) + _TOLERATED_SHARE]
     guess = chardet.detect(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from itertools import compress, islice
+from itertools import compress
 
 from stepgraph import forking
 from stepgraph.errors import FormatError
@@ -101,7 +101,7 @@ class ExchangeFile:
     def is_defined_elsewhere(self, name: str) -> bool:
         """Whether `#12`, `@12` or `#CONSTANT` stands for something that another file or the schema defines (6.4.4)."""
         if not name[1:].isdecimal():
-            return name.startswith(("#", "@"))
+            return name.startswith(("#", "@")) and self._is_edition_3
         return int(name[1:]) in (self.external if name.startswith("#") else self._external_values)
 
     def may_hold(self, string: str) -> bool:
@@ -159,9 +159,7 @@ class ExchangeFile:
         for rows in compress(chunks, list(forking.map_shared(self._mentions_undefined_number, chunks))):
             # Only now is it worth telling references from numbers in strings and comments.
             for row in rows:
-                if table.numbers[row] not in self.index.malformed:
-                    syntax = without_strings_and_comments(self._record_bytes(row))
-                    yield from self.check_targets(row, map(int, _REFERENCE.findall(syntax)))
+                yield from self.check_targets(row, self._targets_of(row))
 
     def check_targets(self, row: int, targets: Iterable[int]) -> list[Finding]:
         """One finding if any of the numbers that a record refers to is not defined, and otherwise none."""
@@ -188,6 +186,12 @@ class ExchangeFile:
         return encodings.Encoding(known_encoding)
 
     @cached_property
+    def _is_edition_3(self) -> bool:
+        """Its implementation levels start with 4 (ISO 10303-21, 8.2.2)."""
+        levels = (value for part in self.header if part.keyword == "file_description" for value in part.values[1:])
+        return any(isinstance(level, str) and level.startswith("4") for level in levels)
+
+    @cached_property
     def _may_escape_ascii(self) -> bool:
         r"""Whether an escape may hide an ASCII string from a search of the text (ISO 10303-21, 6.4.3).
 
@@ -206,7 +210,10 @@ class ExchangeFile:
         return self.text[start : start + self.index.table.lengths[row]]
 
     def _parse_record(self, record: bytes) -> ParsedRecord:
-        return parse_record(record_body(record), self._encoding.decode)
+        parsed = parse_record(record_body(record), self._encoding.decode)
+        if parsed.parts is None and self._respellings(record.partition(b"=")[2]):
+            return ParsedRecord(None, faults.lone_apostrophe())
+        return parsed
 
     def _parse_statement(self, span: Span) -> ParsedRecord:
         """Parse a statement that has no `#12=`, as those of the header have not."""
@@ -217,15 +224,18 @@ class ExchangeFile:
         if parts is None:
             text = self.text[span.start : span.end]
             parts = self._only_reading(text, lambda parts: not header.misfits(parts[0]))
-            return ParsedRecord(parts, faults.lone_apostrophe() if parts else fault)
+            fault = faults.lone_apostrophe() if self._respellings(text) else fault
         return ParsedRecord(parts, fault)
 
+    def _respellings(self, body: bytes) -> dict[bytes, list[Part]]:
+        """Each way to double the apostrophes of a faulty body that can be parsed, with its values."""
+        with suppress(apostrophes.TooManyReadingsError):
+            parsed = {text: parse_record(text, self._encoding.decode) for text in apostrophes.respellings(body)}
+            return {text: parts for text, (parts, _) in parsed.items() if parts}
+        return {}
+
     def _only_reading(self, body: bytes, fits: Callable[[list[Part]], bool]) -> list[Part] | None:
-        readings = (parse_record(text, self._encoding.decode).parts for text in apostrophes.respellings(body))
-        try:
-            fitting = list(islice((parts for parts in readings if parts and fits(parts)), 2))
-        except apostrophes.TooManyReadingsError:
-            return None
+        fitting = list(filter(fits, self._respellings(body).values()))
         return fitting[0] if len(fitting) == 1 else None
 
     def _parse_data_opening(self, span: Span) -> ParsedRecord:
@@ -241,18 +251,18 @@ class ExchangeFile:
     def _check_malformed_records(self) -> Iterator[Finding]:
         for number, span in self.index.malformed.items():
             parts, fault = self._parse_record(self.text[span.start : span.end])
-            if parts is None and self._may_have_lone_apostrophe(span):
-                fault = faults.lone_apostrophe()
             if fault:
                 yield self._finding_at(fault, Place(number, span.start))
             if parts is not None:  # then all that kept its end from being found is the semicolon
                 yield self._finding_at(faults.unterminated_record(), Place(number, span.start))
 
-    def _may_have_lone_apostrophe(self, span: Span) -> bool:
-        respellings = apostrophes.respellings(self.text[span.start : span.end])
-        with suppress(apostrophes.TooManyReadingsError):
-            return any(self._parse_record(text).parts for text in respellings)
-        return False
+    def _targets_of(self, row: int) -> list[int]:
+        """The numbers that a record refers to. Where its strings are in doubt, those that it does in every reading."""
+        record = self._record_bytes(row)
+        is_malformed = self.index.table.numbers[row] in self.index.malformed
+        texts = self._respellings(record.partition(b"=")[2]) if is_malformed else [record]
+        readings = [_REFERENCE.findall(without_strings_and_comments(text)) for text in texts]
+        return [int(n) for first in readings[:1] for n in first if all(n in other for other in readings[1:])]
 
     def _check_stray_text(self) -> Iterator[Finding]:
         for span in self.index.stray:

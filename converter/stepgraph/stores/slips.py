@@ -12,15 +12,17 @@ from stepgraph.sparql.dataset import Dataset
 from stepgraph.sparql.outline import outline_of
 
 
-def slips_in(question: Question, dataset: Dataset, levels: Collection[Level]) -> Iterator[str]:
+def warnings_about(question: Question, dataset: Dataset, levels: Collection[Level]) -> Iterator[str]:
     """A message for each such term. One that the data has is no slip. `levels` are those that were loaded."""
     named = () if question.is_stored else outline_of(question.text).iris()
     terms = [iri for iri in named if iri.startswith(PROJECT) and local_name(iri) and not _is_in(dataset.store, iri)]
     if not terms:
         return
-    from stepgraph.arm.unknown_terms import fault_of  # it loads dictionaries
+    from stepgraph.arm.unknown_terms import message_if_unknown  # it loads dictionaries
 
-    yield from filter(None, (fault_of(iri, question.ontology) for iri in terms))
+    messages = {iri: message_if_unknown(iri, question.ontology) for iri in terms}
+    yield from filter(None, messages.values())
+    terms = [iri for iri in terms if not messages[iri]]
     for level, other, is_of_other in ((Level.ARM, Level.MIM, is_schema_term), (Level.MIM, Level.ARM, ARM.__contains__)):
         if set(levels) == {level} and (term := next(filter(is_of_other, terms), None)):
             yield f"{prefixed(term)} is a term of the {other.upper()}, which needs --level {other} or --level all"

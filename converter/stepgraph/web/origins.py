@@ -31,7 +31,7 @@ def origin_of(address: str) -> str:
 
 
 def sharing_the_endpoint(app: ASGIApp, addresses: Iterable[str]) -> ASGIApp:
-    """The explorer's pages stay closed to other origins."""
+    """The app, with its endpoint open to these origins. The explorer's pages stay closed to them."""
     origins = list(map(origin_of, addresses))
     shared = CORSMiddleware(
         app, origins, allow_methods=["GET", "POST"], allow_headers=["*"], allow_private_network=True

@@ -9,7 +9,7 @@ from stepgraph.arm import questions
 from stepgraph.errors import UsageError
 from stepgraph.sparql import workbook
 from stepgraph.sparql.answers import Table
-from stepgraph.stores.slips import slips_in
+from stepgraph.stores.slips import warnings_about
 from stepgraph.web import media
 from stepgraph.web.fields import query_parameters
 from stepgraph.web.page_request import PageRequest
@@ -53,7 +53,7 @@ def editor_page(request: PageRequest) -> Response:
         result = _run(request, job)
         if text not in (stored.text for stored in examples.values()):
             question = served.modules.questions.of_checked_text(text)
-            result = replace(result, slips=list(slips_in(question, served.dataset, served.levels)))
+            result = replace(result, slips=list(warnings_about(question, served.dataset, served.levels)))
     except RefusalError as refusal:
         is_no_table = refusal.status == _NOT_ACCEPTABLE
         result = _Result(
