@@ -16,7 +16,7 @@ from stepgraph import progress
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-_MAX_PROCESSES = 4
+MAX_PROCESSES = 4
 _PR_SET_PDEATHSIG = 1
 _PIPE_BYTES = 1 << 20
 """Room for a result, so that a copy can go on before that is read."""
@@ -29,7 +29,7 @@ def allow() -> None:
     """Use the cores that this process may run on. On other systems than Linux, a fork is unsafe or impossible."""
     global process_count
     if sys.platform == "linux":
-        process_count = min(len(os.sched_getaffinity(0)), _MAX_PROCESSES)
+        process_count = min(len(os.sched_getaffinity(0)), MAX_PROCESSES)
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it were ignored, the id of an ended copy could be reused
 
 

@@ -1,10 +1,12 @@
 """The part of a file that some queries can reach, as Turtle."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from stepgraph.findings import Finding
+from stepgraph.forking import MAX_PROCESSES
 from stepgraph.mim.hints import SchemaHints
 from stepgraph.mim.instances import Instances, Link
 from stepgraph.mim.iris import instance_iri
@@ -62,6 +64,9 @@ class Slice:
 
     def batches(self, size: int) -> list[list[int]]:
         """The rows, about `size` at a time. No link leads from one batch to another, so each can be mapped alone."""
+        if len(self) > size * MAX_PROCESSES:  # equal shares, so that no process is left to work alone at the end
+            count = MAX_PROCESSES * round(len(self) / size / MAX_PROCESSES)
+            size = math.ceil(len(self) / count)
         batches: list[list[int]] = [[]]
         for rows in self._linked_groups():
             if len(batches[-1]) >= size:

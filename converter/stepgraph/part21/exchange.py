@@ -20,7 +20,8 @@ from stepgraph.part21.syntax import record_body, without_strings_and_comments
 from stepgraph.part21.table import Span
 from stepgraph.part21.values import Part, Value
 
-_REFERENCE = re.compile(rb"#([0-9]{1,40})")
+_REFERENCE = re.compile(rb"#([0-9]{1,40}+)(?! ?=)")
+"""The number that starts a record is left out, which halves the work."""
 _WRITTEN_AS_IT_IS = re.compile(r"[ -&(-\[\]-~]*")
 """Printable ASCII less the apostrophe and the backslash, which a file doubles."""
 _ROWS_AT_ONCE = 50_000
