@@ -1,6 +1,5 @@
 """The part of a file that some queries can reach, as Turtle."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -64,9 +63,8 @@ class Slice:
 
     def batches(self, size: int) -> list[list[int]]:
         """The rows, about `size` at a time. No link leads from one batch to another, so each can be mapped alone."""
-        if len(self) > size * MAX_PROCESSES:  # equal shares, so that no process is left to work alone at the end
-            count = MAX_PROCESSES * round(len(self) / size / MAX_PROCESSES)
-            size = math.ceil(len(self) / count)
+        if len(self) > size * MAX_PROCESSES:
+            return self._equal_batches(MAX_PROCESSES * round(len(self) / size / MAX_PROCESSES))
         batches: list[list[int]] = [[]]
         for rows in self._linked_groups():
             if len(batches[-1]) >= size:
@@ -77,6 +75,15 @@ class Slice:
     def turtle_of(self, rows: list[int]) -> str:
         of_classes = map(self._writer.node, self._hints.of_classes())
         return "".join([self._writer.opening(), *of_classes, *map(self._texts.__getitem__, rows)])
+
+    def _equal_batches(self, count: int) -> list[list[int]]:
+        """With those, no process is left to work alone at the end."""
+        batches: dict[int, list[int]] = {}
+        done = 0
+        for rows in self._linked_groups():
+            batches.setdefault((done + len(rows) // 2) * count // len(self), []).extend(rows)
+            done += len(rows)
+        return list(batches.values())
 
     def _linked_groups(self) -> Iterable[list[int]]:
         """The rows, in the smallest groups that no link leaves."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from stepgraph.errors import FormatError, UsageError
-from stepgraph.part21.plausibility import has_only_signs, implausible_share, is_in_cyrillic_capitals
 from stepgraph.part21.syntax import STRING_OR_COMMENT
 
 CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949", "big5")
@@ -137,6 +136,8 @@ def _non_ascii_strings(text: bytes) -> dict[bytes, int]:
 def guess_code_page(strings: list[bytes]) -> str:
     """The likeliest of the code pages in which the strings make the best words, or Latin-1 if none can decode them."""
     import chardet
+
+    from stepgraph.part21.plausibility import has_only_signs, implausible_share, is_in_cyrillic_capitals
 
     # The detector sees the strings alone: the syntax around them would drown their few letters.
     sample = b"\n".join(strings)
