@@ -5,8 +5,11 @@ compares each of its targets with all the others. Only the targets' own triples 
 It is checked on them at the end.
 """
 
+import gc
+
 import pyoxigraph as ox
 
+from stepgraph.forking import MAX_PROCESSES
 from stepgraph.inputs import Source
 from stepgraph.inputs.source import MappedBatch
 from stepgraph.rdf import lines
@@ -29,6 +32,8 @@ def check(source: Source) -> Verdict:
             return check_store(source, store), []
         # pySHACL takes longer to start on a batch than the screen takes for all of it.
         found = shacl.check(store, shapes, screened_above=0, only=others)
+        if batch.position >= MAX_PROCESSES:  # the tables of a screen refer to one another, and would pile up
+            gc.collect(generation=1)
         targets = {target for name in compared_classes for target in subjects(store, RDF.type, name)}
         kept = lines.of(triple for target in targets for triple in store.quads_for_pattern(target, None, None))
         return Verdict(results.from_shapes(source, store, found), shacl.unchecked(store, shapes)), kept
