@@ -23,7 +23,9 @@ class Finding:
     rule: str
     """The name of the rule, such as `part21.syntax`."""
     severity: Severity
+    """Only a violation keeps a file from conforming."""
     message: str
+    """What is wrong, and what was found."""
     instance: int | None = None
     """The number of the record at fault; None for the file as a whole and for RDF input."""
     line: int | None = None

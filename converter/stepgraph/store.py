@@ -31,7 +31,10 @@ class _FindingsByInput(Listener):
 
 
 class Store:
-    """The folder that `stepgraph load --store` writes. It is open, and locked, only during a call."""
+    """The folder that `stepgraph load --store` writes. It is open, and locked, only during a call.
+
+    After a load, `findings` has those of each input, by its name.
+    """
 
     def __init__(
         self, path: PathName, *, modules: PathName | Iterable[PathName] = (), config: PathName | bool | None = None

@@ -15,7 +15,7 @@ from stepgraph.rdf.formats import Format
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
 
-ABOUT_INPUTS = "An INPUT is a STEP file (plain, gzip or zip), an RDF file, a folder, or - for standard input."
+ABOUT_INPUTS = "An INPUT is a STEP file (plain, gzip or zip), an RDF file, a table, a folder, or - for standard input."
 PATH = click.Path(path_type=Path, readable=False)
 
 

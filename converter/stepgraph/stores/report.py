@@ -10,6 +10,7 @@ class LoadReport:
     loaded: list[str]
     """The inputs that were new, or had changed."""
     unchanged: list[str]
+    """Those that the store had already."""
     mapped_again: list[str]
     """The other files of the store that were loaded again, because the mapping had changed."""
     stale: list[str]

@@ -24,7 +24,9 @@ class Unchecked:
     """A rule that applies to a file and could not be evaluated."""
 
     rule: str
+    """Its name."""
     reason: str
+    """What kept it from being evaluated."""
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,13 @@ class FileReport:
     """What validation has found in one input."""
 
     file: str
+    """The input, as it was named."""
     schema: str | None
+    """The schema that it was read by, if there is one."""
     findings: list[Finding]
+    """Its violations, warnings and infos."""
     unchecked: list[Unchecked] = field(default_factory=list)
+    """The rules that have no outcome."""
     records: dict[Finding, str] = field(default_factory=dict, repr=False)
     """The text of the record at fault, for the first findings of each rule."""
     results: list[Node] = field(default_factory=list, repr=False)
@@ -55,6 +61,7 @@ class Report:
     """What validation has found in all inputs, in their order."""
 
     files: list[FileReport]
+    """One for each input."""
 
     @property
     def conforms(self) -> bool:
