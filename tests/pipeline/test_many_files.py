@@ -155,9 +155,9 @@ def test_every_report_tells_of_each_file(archive, run):
     places = set()
     for result in sarif["results"]:
         location = result["locations"][0]["physicalLocation"]
-        line = location.get("region", {}).get("startLine")
+        line = location["region"]["startLine"]
         places.add((result["ruleId"], location["artifactLocation"]["uri"], line))
-    assert places == {(rule, Path(file).as_uri(), line) for file, rule, line, _ in findings}
+    assert places == {(rule, Path(file).as_uri(), line or 1) for file, rule, line, _ in findings}
     assert sarif["invocations"][0]["executionSuccessful"] is False
 
 
