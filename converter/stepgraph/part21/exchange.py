@@ -91,7 +91,7 @@ class ExchangeFile:
 
     def only_reading(self, row: int, fits: Callable[[list[Part]], bool]) -> list[Part] | None:
         """The values of a record with an apostrophe that is not doubled, if only one way to read it fits."""
-        return self._only_reading(self._record_bytes(row).partition(b"=")[2], fits)
+        return _only_fitting(self._respellings(self._record_bytes(row).partition(b"=")[2]).values(), fits)
 
     @cached_property
     def samples(self) -> list[list[Part] | None]:
@@ -221,12 +221,11 @@ class ExchangeFile:
         return parse_record(self.text[span.start : span.end], self._encoding.decode)
 
     def _parse_header_entity(self, span: Span) -> ParsedRecord:
-        parts, fault = self._parse_statement(span)
-        if parts is None:
-            text = self.text[span.start : span.end]
-            parts = self._only_reading(text, lambda parts: not header.misfits(parts[0]))
-            fault = faults.lone_apostrophe() if self._respellings(text) else fault
-        return ParsedRecord(parts, fault)
+        parsed = self._parse_statement(span)
+        if parsed.parts is None and (respellings := self._respellings(self.text[span.start : span.end])):
+            parts = _only_fitting(respellings.values(), lambda parts: not header.misfits(parts[0]))
+            return ParsedRecord(parts, faults.lone_apostrophe())
+        return parsed
 
     def _respellings(self, body: bytes) -> dict[bytes, list[Part]]:
         """Each way to double the apostrophes of a faulty body that can be parsed, with its values."""
@@ -234,10 +233,6 @@ class ExchangeFile:
             parsed = {text: parse_record(text, self._encoding.decode) for text in apostrophes.respellings(body)}
             return {text: parts for text, (parts, _) in parsed.items() if parts}
         return {}
-
-    def _only_reading(self, body: bytes, fits: Callable[[list[Part]], bool]) -> list[Part] | None:
-        fitting = list(filter(fits, self._respellings(body).values()))
-        return fitting[0] if len(fitting) == 1 else None
 
     def _parse_data_opening(self, span: Span) -> ParsedRecord:
         has_parameters = b"(" in self.text[span.start : span.end]
@@ -263,7 +258,10 @@ class ExchangeFile:
         is_malformed = self.index.table.numbers[row] in self.index.malformed
         texts = self._respellings(record.partition(b"=")[2]) if is_malformed else [record]
         readings = [_REFERENCE.findall(without_strings_and_comments(text)) for text in texts]
-        return [int(n) for first in readings[:1] for n in first if all(n in other for other in readings[1:])]
+        if not readings:
+            return []
+        first, *others = readings
+        return [int(number) for number in first if all(number in other for other in others)]
 
     def _check_stray_text(self) -> Iterator[Finding]:
         for span in self.index.stray:
@@ -283,3 +281,8 @@ class ExchangeFile:
 
     def _finding_at(self, fault: Fault, place: Place) -> Finding:
         return Finding(fault.rule, fault.severity, fault.message, place.number, self._line_at(place.offset))
+
+
+def _only_fitting(readings: Iterable[list[Part]], fits: Callable[[list[Part]], bool]) -> list[Part] | None:
+    fitting = list(filter(fits, readings))
+    return fitting[0] if len(fitting) == 1 else None
