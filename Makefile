@@ -59,6 +59,7 @@ fuzz: $(VENV)/.with-fuzz
 
 dictionaries: $(VENV)/.with-base
 	$(BIN)/python tools/make_dictionaries.py $(STEPGRAPH_SHARED)/schemas
+	$(BIN)/python tools/make_kinds.py $(STEPGRAPH_SHARED)/xml/schemas
 
 tables: $(VENV)/.with-test
 	$(BIN)/python tools/make_tables.py

@@ -28,6 +28,7 @@ nav:
       - docs/questions.md
       - docs/shapes.md
       - docs/annotations.md
+      - docs/xml.md
       - docs/spreadsheets.md
       - docs/writing.md
       - docs/rules.md

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import inputs
 import serving
+import xml_inputs
 from measure import Command, cost_of, median_costs, print_heading, print_row, python, stepgraph
 
 STEPUTILS = "from steputils import p21; p21.readfile(sys.argv[1])"
@@ -18,6 +19,7 @@ OPEN_CASCADE = """
 from OCP.STEPControl import STEPControl_Reader
 assert STEPControl_Reader().ReadFile(sys.argv[1]).name == "IFSelect_RetDone"
 """
+LXML = "from lxml import etree; etree.parse(sys.argv[1])"
 IFCOPENSHELL = """
 from ifcopenshell import validate
 validate.validate(sys.argv[1], validate.json_logger(), express_rules=True)
@@ -96,6 +98,20 @@ class Benchmark:
                 small = cost_of(stepgraph(command, small_file)).seconds
                 large = cost_of(stepgraph(command, large_file)).seconds
                 print_row(content, command, f"{small:.1f}", f"{large:.1f}", f"{large / small:.1f}")
+
+    def xml(self) -> None:
+        """How the export of AP242 XML grows with the number of usages, beside a bare parse."""
+        print_heading("AP242 XML", "Command", "Seconds for 5,000 usages", "For 50,000", "Times as long", "Peak MB")
+        small_file, large_file = self.folder / "5000.stpx", self.folder / "50000.stpx"
+        commands = {"lxml, parse": partial(python, LXML), "export": partial(stepgraph, "export")}
+        for structure in xml_inputs.STRUCTURES:
+            xml_inputs.write(structure, 5000, small_file)
+            xml_inputs.write(structure, 50_000, large_file)
+            title = f"{structure.__name__.replace('_', ' ')}, {_megabytes([large_file]):.0f} MB"
+            for name, command in commands.items():
+                small, large = cost_of(command(small_file)), cost_of(command(large_file))
+                figures = (f"{number:.1f}" for number in (small.seconds, large.seconds, large.seconds / small.seconds))
+                print_row(title, name, *figures, f"{large.megabytes:.0f}")
 
     def tables(self) -> None:
         """Rows of translations into a file that has as many products."""
@@ -178,7 +194,7 @@ def _megabytes(paths: Iterable[Path]) -> float:
     return sum(path.stat().st_size for path in paths) / 1e6
 
 
-PARTS = ("peers", "size", "gigabyte", "content", "tables", "others", "rules", "web")
+PARTS = ("peers", "size", "gigabyte", "content", "xml", "tables", "others", "rules", "web")
 
 
 def main(shared: str, *parts: str) -> None:

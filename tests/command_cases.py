@@ -1,6 +1,7 @@
 """Reads the cases in commands/*.toml, which commands/README.md describes, and writes their files."""
 
 import csv
+import re
 import tomllib
 from contextlib import suppress
 from datetime import date
@@ -8,7 +9,7 @@ from datetime import date
 import openpyxl
 
 from case_files import check_keys
-from support import AP242, TESTS, step_text
+from support import AP242, TESTS, step_text, xml_text
 
 SCHEMAS = {"ap242": AP242, "ap214": "AUTOMOTIVE_DESIGN { 1 0 10303 214 3 1 1 }"}
 PART = """
@@ -48,6 +49,8 @@ def write_files(case, folder):
         if name.endswith(".stp") and not text.startswith("ISO-10303-21"):
             text = step_text(PART + text.strip(), SCHEMAS.get(schema, schema))
             text = text.replace("FILE_NAME(''", f"FILE_NAME('{name}'")
+        elif name.endswith(".stpx") and "Uos" not in text:
+            text = xml_text(with_parts_spelled_out(text))
         elif name.endswith(".ttl"):
             text = TURTLE_PREFIXES + text
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -55,6 +58,17 @@ def write_files(case, folder):
             write_workbook(folder / name, [list(map(typed, row)) for row in csv.reader(text.splitlines())])
         else:
             (folder / name).write_bytes(text.encode(case.get("encodings", {}).get(name, "utf-8")))
+
+
+def with_parts_spelled_out(text):
+    """`<part X>` opens the part X down to its view, which has the uid X-view, and `</part>` closes it."""
+    opening = (
+        r'<Part uid="\1"><Id id="\1"/><Name><CharacterString>The \1</CharacterString></Name>'
+        r'<Versions><PartVersion uid="\1-version"><Id id="A"/><Views><PartView uid="\1-view">'
+    )
+    return re.sub(r"<part (\w+)>", opening, text).replace(
+        "</part>", "</PartView></Views></PartVersion></Versions></Part>"
+    )
 
 
 def typed(text):

@@ -34,6 +34,7 @@ COMMAND = [sys.executable, "-m", "stepgraph"]
 
 BASE = "urn:case:"
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 3 1 4 }"
+DOMAIN_MODEL = "https://standards.iso.org/iso/ts/10303/-4442/ed-5/tech/xml-schema/domain_model"
 ARM, MIM, SG, SH, RULE = (rdflib.Namespace(PREFIXES[name]) for name in ("arm", "mim", "sg", "sh", "rule"))
 READERS = {"turtle": "turtle", "jsonld": "json-ld", "ntriples": "nt", "nquads": "nquads", "trig": "trig"}
 
@@ -80,6 +81,12 @@ def step_text(data, schema=AP242):
     """A file whose data starts on line 8."""
     header = f"FILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('{schema}'));"
     return f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\nDATA;\n{data.strip()}\nENDSEC;\nEND-ISO-10303-21;\n"
+
+
+def xml_text(content, namespace=DOMAIN_MODEL):
+    """AP242 XML whose content starts on line 3. It may use the prefixes n0 and xsi."""
+    root = f'<n0:Uos xmlns:n0="{namespace}" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"><Header/>'
+    return f'{root}\n<DataContainer xsi:type="n0:AP242DataContainer">\n{content.strip()}\n</DataContainer></n0:Uos>\n'
 
 
 def turtle_text(text):

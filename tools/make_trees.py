@@ -1,6 +1,6 @@
 """Save the trees of the bundled queries, and the plan of the mapping, in the package: `make trees`."""
 
-from stepgraph.arm import links, mapping, questions, reverse, saved_plan
+from stepgraph.arm import links, mapping, questions, reverse, saved_plan, xml_mapping
 from stepgraph.rdf import vocabulary
 from stepgraph.sparql import saved_trees, shape_queries
 
@@ -10,6 +10,7 @@ def bundled_queries() -> list[str]:
     paths = [
         *sorted(mapping.FOLDER.glob("*/*.rq")),
         *sorted(mapping.LIFTING.glob("*.rq")),
+        *sorted(xml_mapping.FOLDER.glob("*/*.rq")),
         *sorted(links.FOLDER.glob("*.rq")),
         *sorted(questions.FOLDER.glob("steps/*.rq")),
         *reverse.files_named("*.rq"),

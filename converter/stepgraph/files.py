@@ -11,14 +11,15 @@ import threading
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
+from itertools import chain, filterfalse
 from pathlib import Path
 from typing import IO, TextIO
 
 from stepgraph.errors import FileError, FormatError
 
 STANDARD_INPUT = "-"
-STEP_SUFFIXES = (".stp", ".step", ".p21", ".stpz")
+STEP_SUFFIXES = (".stp", ".step", ".p21", ".stpz", ".stpx", ".stpxz")
+XSD_SUFFIX = ".xsd"
 QUERY_SUFFIXES = (".rq", ".sparql")
 WORKBOOK_SUFFIX = ".xlsx"
 OTHER_WORKBOOK_SUFFIXES = (".xls", ".xlsb", ".xlsm", ".ods")
@@ -199,7 +200,12 @@ def abandon_writing() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def expand(names: Iterable[str], suffixes: tuple[str, ...], skipped: Collection[str] = ()) -> list[str]:
+def expand(
+    names: Iterable[str],
+    suffixes: tuple[str, ...],
+    skipped: Collection[str] = (),
+    is_passed_over: Callable[[str], bool] = lambda name: False,
+) -> list[str]:
     """The inputs that some names stand for. A folder stands for the files below it that have one of the suffixes.
 
     `skipped` are the real paths of folders that hold no inputs, and that are passed over where they lie in another.
@@ -208,10 +214,10 @@ def expand(names: Iterable[str], suffixes: tuple[str, ...], skipped: Collection[
     for name in chain.from_iterable(map(_matches_of, names)):
         if name == STANDARD_INPUT or not os.path.isdir(name):  # noqa: PTH112 (Path raises for a name that is too long)
             inputs.append(name)
-        elif files_in_folder := sorted(_files_below(name, suffixes, skipped)):
+        elif files_in_folder := sorted(filterfalse(is_passed_over, _files_below(name, suffixes, skipped))):
             inputs += files_in_folder
         else:
-            raise FileError(f"the folder holds no file whose name ends in {', '.join(suffixes)}", file=name)
+            raise FileError(f"the folder holds no input whose name ends in {', '.join(suffixes)}", file=name)
     return list(dict.fromkeys(inputs))
 
 

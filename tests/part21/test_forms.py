@@ -12,7 +12,7 @@ REFUSALS = {
     "truncated.stp": ":10: the file ends inside an instance",
     "empty.stp": "the file is empty",
     "lfs-pointer.stp": "Git LFS pointer",
-    "xml.stp": "XML, not Part 21",
+    "xml.stp": "the root Uos is in no namespace",
     "deep-nesting.stp": "nested past the limit of 64",
 }
 

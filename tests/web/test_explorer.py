@@ -70,6 +70,19 @@ def crawl(page, server, pages_per_path=2):
     return {path: " ".join(texts) for path, texts in texts_by_path.items()}
 
 
+def test_a_delivery_of_xml(page):
+    with served(EXAMPLES / "chain.stpx", EXAMPLES / "link.stp") as address:
+        page.goto(address + "/search?q=L-1")
+        page.locator("main a", has_text="Link").first.click()
+        expect(page.locator("main")).to_contain_text('<Part uid="link">')
+        expect(page.locator("#bodies")).to_be_visible()
+        page.locator("pre a", has_text="link-file").click()
+        expect(page.locator("main")).to_contain_text("DocumentAssignment 'link-shape' > AssignedDocument")
+        for path, text in {"/assembly": "Grease", "/projects": "Pull test", "/translations": "Torkette"}.items():
+            page.goto(address + path)
+            expect(page.locator("main")).to_contain_text(text)
+
+
 def test_every_page_on_the_examples(page, examples):
     texts = crawl(page, examples)
     expected = {

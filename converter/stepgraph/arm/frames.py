@@ -70,6 +70,15 @@ def _operator_frame(origin: str, axis1: str, axis2: str, axis3: str, factor: str
     return _written(operator_frame(_vector(origin), list(map(_optional_vector, (axis1, axis2, axis3))), float(factor)))
 
 
+def _columns_frame(origin: str, axes: str, factor: str) -> str:
+    """The frame whose x, y and z axes are listed one after the other."""
+    numbers = axes.split()
+    if len(numbers) != 9 or len(origin.split()) != 3:
+        raise ValueError("a frame has three numbers for its origin, and nine for its axes")
+    x, y, z = (scale(_vector(" ".join(numbers[start : start + 3])), float(factor)) for start in (0, 3, 6))
+    return _written(Frame(_vector(origin), x, y, z))
+
+
 def _moving_frame(source: str, target: str, unit_ratio: str) -> str:
     """The frame that puts the source on the target. The ratio converts the source's lengths to the target's unit."""
     frame = _read(source)
@@ -103,6 +112,7 @@ def _without_noise(numbers: list[float]) -> list[float]:
 FUNCTIONS: dict[IRI, Function] = {
     WORK.axes_frame: _on_texts(_axes_frame),
     WORK.operator_frame: _on_texts(_operator_frame),
+    WORK.columns_frame: _on_texts(_columns_frame),
     WORK.moving_frame: _on_texts(_moving_frame),
     WORK.stated_frame: _on_texts(_stated_frame),
     WORK.nested_frame: _on_texts(_nested_frame),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import constructions
+from stepgraph.arm import constructions, functions
 from stepgraph.arm.constructions import Construction
 from stepgraph.arm.schedule import run_in_turn
 from stepgraph.findings import Finding, Severity
@@ -23,6 +23,7 @@ from stepgraph.rdf.store import objects
 from stepgraph.rdf.terms import IRI, Section
 from stepgraph.rdf.text import printable
 from stepgraph.sparql import running
+from stepgraph.sparql.footprint import Footprint, Use
 
 FOLDER = Path(__file__).with_name("linking")
 
@@ -65,8 +66,20 @@ def path_of(name: str) -> str:
 
 def summary_triples(store: ox.Store) -> Lines:
     """The triples of a summary. Those with a blank node are left out, as no other input can refer to one."""
-    triples = lines.parsed(running.construct(store, _constructions()[0].text))
+    triples = lines.parsed(running.construct(store, _constructions()[0].text, functions.GENERAL))
     return lines.of(triple for triple in triples if not any(isinstance(term, ox.BlankNode) for term in triple))
+
+
+def summary_footprint() -> Footprint:
+    """The properties and the classes that a summary is made from."""
+    return _constructions()[0].reads[Use.POSITIVE]
+
+
+def summary_of(arm: Lines) -> Lines:
+    """Like `summary_triples`, for triples that are in no store."""
+    store = ox.Store()
+    lines.add_to(store, arm)
+    return summary_triples(store)
 
 
 def resolve(summaries: Iterable[LinkSummary]) -> Links:

@@ -35,8 +35,8 @@ class Mapping:
     def __init__(self, queries: Sequence[Construction], ontology: Ontology, may_use_saved_plan: bool = True) -> None:
         self.queries = tuple(queries)
         self._ontology = ontology
-        self._users_queries = [query for query in queries if not query.is_bundled]
-        is_bundled = not self._users_queries and ontology is vocabulary.bundled_ontology()
+        self.users_queries = [query for query in queries if not query.is_bundled]
+        is_bundled = not self.users_queries and ontology is vocabulary.bundled_ontology()
         self._saved = saved_plan.plan_for(self.queries) if is_bundled and may_use_saved_plan else None
 
     def plan(self) -> saved_plan.Plan:
@@ -47,7 +47,7 @@ class Mapping:
         """The part of a file that the queries and the bundled shapes can reach."""
         if self._saved:
             return self._saved.reach
-        if any(query.writes.properties.overlaps(reach.SCHEMA_TERMS) for query in self._users_queries):
+        if any(query.writes.properties.overlaps(reach.SCHEMA_TERMS) for query in self.users_queries):
             return WHOLE_FILE  # the analysis takes an attribute's values to be those in the file
         of_shapes = reach.of_shapes(vocabulary.triples(vocabulary.SHAPES, vocabulary.ADVICE))
         return reduce(or_, (reach.of_query(query.tree) for query in self.queries), of_shapes)
@@ -55,7 +55,7 @@ class Mapping:
     @property
     def works_in_batches(self) -> bool:
         """Whether parts of a file that no link joins can be mapped apart. A user's query may join them by a name."""
-        return not self._users_queries
+        return not self.users_queries
 
     def map(self, store: ox.Store, extensions: Extensions = functions.GENERAL) -> Lines:
         """Map the slice of a MIM file."""
@@ -87,7 +87,7 @@ class Mapping:
     def _exported(self, triples: Lines) -> Lines:
         """Triples in `work:`, and attributes of instances, are only for other queries."""
         triples = lines.without(triples, WORK, MIM, SCHEMAS)
-        if self._users_queries:
+        if self.users_queries:
             return [line for line in triples if not line.startswith(_STATES_WORK_CLASS, line.index(" "))]
         return triples
 

@@ -13,7 +13,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm.constructions import asks_type_of_value
 from stepgraph.mim.slices import WHOLE_FILE, Reach, Root
-from stepgraph.rdf.namespaces import MIM, RDF, RULE, SCHEMAS, SG, SH, WORK
+from stepgraph.rdf.namespaces import MIM, RDF, RULE, SCHEMAS, SG, SH, STPX, WORK
 from stepgraph.sparql import shape_queries, tree
 from stepgraph.sparql.anchoring import Anchored, UnboundedError, Walker, ends_of
 from stepgraph.sparql.footprint import ANY_IRI, TYPE, Footprint, IriSet, Occurrence, footprint_of, possible_iris
@@ -45,7 +45,7 @@ def is_schema_term(iri: str) -> bool:
 
 def is_term_of_the_slice(iri: str) -> bool:
     """Whether a term is one that the store of the mapping may have, and an export of the ARM has not."""
-    return is_schema_term(iri) or iri in WORK or iri in HINTS or iri in IRREGULARITIES
+    return is_schema_term(iri) or iri in STPX or iri in WORK or iri in HINTS or iri in IRREGULARITIES
 
 
 def of_query(query: tree.Query | None, given: Anchored = frozenset()) -> Reach:

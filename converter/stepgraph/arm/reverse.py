@@ -15,7 +15,7 @@ import pyoxigraph as ox
 
 from stepgraph.arm import constructions, mapping
 from stepgraph.rdf import lines
-from stepgraph.rdf.namespaces import MIM
+from stepgraph.rdf.namespaces import ARM, MIM
 from stepgraph.sparql import running
 from stepgraph.sparql.footprint import Use
 
@@ -29,8 +29,18 @@ def identities() -> list[ox.Quad]:
 @cache
 def entities_read() -> frozenset[str]:
     """The entities that the queries look for, and whose instances the store must therefore have."""
+    return frozenset(name for name in _classes_read() if name in MIM)
+
+
+@cache
+def classes_written() -> frozenset[str]:
+    """The classes of the ARM that the queries make instances for."""
+    return frozenset(name for name in _classes_read() if name in ARM)
+
+
+def _classes_read() -> set[str]:
     queries = map(constructions.bundled, files_named("*.rq"))
-    return frozenset(name for query in queries for name in query.reads[Use.POSITIVE].classes.iris if name in MIM)
+    return {name for query in queries for name in query.reads[Use.POSITIVE].classes.iris}
 
 
 def run(store: ox.Store) -> list[ox.Quad]:

@@ -15,7 +15,7 @@ from stepgraph.rdf.formats import Format
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
 
-ABOUT_INPUTS = "An INPUT is a STEP file (plain, gzip or zip), an RDF file, a table, a folder, or - for standard input."
+ABOUT_INPUTS = "An INPUT is a STEP file (Part 21 or XML, packed or not), RDF, a table, a folder, or - for stdin."
 PATH = click.Path(path_type=Path, readable=False)
 
 
@@ -75,7 +75,7 @@ modules = together(_module_options, gathered(ModuleArguments))
 
 reading = together(
     click.option("--base", metavar="IRI", help="#12 becomes <IRI>i12. By default made from the checksum."),
-    click.option("--schema", metavar="NAME|FILE", help="Read by this bundled schema or EXPRESS file."),
+    click.option("--schema", metavar="NAME|FILE", help="Read by this bundled schema or EXPRESS file; or an XSD."),
     click.option("--encoding", metavar="NAME", help="The encoding of the strings, such as cp1251."),
     click.option("--measure", is_flag=True, help="Add volume, area, mass, centre and size, by Open CASCADE."),
     _module_options,

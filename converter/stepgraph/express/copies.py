@@ -1,4 +1,4 @@
-"""The user's copies of EXPRESS files. The rules of a protocol are in those, and do not ship with the package."""
+"""The user's copies of EXPRESS files and XSDs. They have the rules of a protocol, and do not ship with the package."""
 
 import csv
 import os
@@ -16,6 +16,7 @@ from stepgraph.express.dictionary import Dictionary
 from stepgraph.express.stamps import FileStamp, stamp_of
 
 _PUBLIC_COPIES = Path(__file__).with_name("dictionaries") / "sources.tsv"
+_EXPRESS_SUFFIX = ".exp"
 _TIMEOUT_SECONDS = 60
 
 
@@ -24,7 +25,7 @@ PackedCopies = tuple[tuple[str, bytes], ...]
 
 
 class PublicCopy(NamedTuple):
-    """Where a long form can be downloaded: a row of sources.tsv."""
+    """Where a schema can be downloaded: a row of sources.tsv."""
 
     file: str
     sha256: str
@@ -40,15 +41,23 @@ def folder() -> Path:
 
 def at_hand() -> dict[str, Path]:
     """The user's copies, by their names in lower case."""
-    return {path.stem.lower(): path for path in sorted(folder().glob("*.exp"))}
+    return {path.stem.lower(): path for path in sorted(folder().glob(f"*{_EXPRESS_SUFFIX}"))}
+
+
+def public_copies() -> dict[str, PublicCopy]:
+    """The long forms that can be fetched, by their names."""
+    return _public_copies_with(_EXPRESS_SUFFIX)
+
+
+def public_xsds() -> dict[str, PublicCopy]:
+    return _public_copies_with(files.XSD_SUFFIX)
 
 
 @cache
-def public_copies() -> dict[str, PublicCopy]:
-    """The long forms that can be fetched, by their names."""
+def _public_copies_with(suffix: str) -> dict[str, PublicCopy]:
     with _PUBLIC_COPIES.open(newline="") as table:
-        rows = csv.DictReader(table, delimiter="\t")
-        return {row["file"].removesuffix(".exp"): PublicCopy(**row) for row in rows}
+        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["file"].endswith(suffix)]
+    return {row["file"].removesuffix(suffix): PublicCopy(**row) for row in rows}
 
 
 def with_rules(dictionary: Dictionary, sent: PackedCopies | None = None) -> Dictionary:
@@ -66,10 +75,15 @@ def with_rules(dictionary: Dictionary, sent: PackedCopies | None = None) -> Dict
 
 
 def packed(names: Collection[str]) -> PackedCopies:
-    """Those of the user's copies that have these names, to be sent."""
-    return tuple(
-        (name, zlib.compress(files.read_packed(str(path)))) for name, path in at_hand().items() if name in names
-    )
+    """Those of the user's long forms that have these names, and all XSDs, to be sent."""
+    paths = {name: path for name, path in at_hand().items() if name in names}
+    paths |= {path.name: path for path in sorted(folder().glob(f"*{files.XSD_SUFFIX}"))}
+    return tuple((name, zlib.compress(files.read_packed(str(path)))) for name, path in paths.items())
+
+
+def sent_xsds(sent: PackedCopies) -> list[tuple[str, bytes]]:
+    """The name and the content of each."""
+    return [(name, zlib.decompress(content)) for name, content in sent if name.endswith(files.XSD_SUFFIX)]
 
 
 def how_to_get(name: str) -> str:
@@ -77,31 +91,33 @@ def how_to_get(name: str) -> str:
     return f"the rules of {name} are not at hand; run: stepgraph schemas fetch {name}"
 
 
-def add(path: Path, name: str) -> None:
-    """Keep a copy of an EXPRESS file under a name."""
+def add(path: Path, name: str, suffix: str = _EXPRESS_SUFFIX) -> None:
+    """Keep a copy of a schema under a name."""
     try:
         folder().mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(f"cannot make the folder: {error.strerror}", file=str(folder())) from None
     content = files.read_packed(str(path))
-    with files.writing(folder() / f"{name}.exp") as stream:
+    with files.writing(folder() / f"{name}{suffix}") as stream:
         stream.buffer.write(content)
 
 
 def fetch(name: str) -> None:
-    """Download a long form from its public address, or from the folder whose URL is in STEPGRAPH_SCHEMA_MIRROR."""
+    """Download a schema from its public address, or from the folder whose URL is in STEPGRAPH_SCHEMA_MIRROR."""
     import pooch
 
-    if name not in public_copies():
-        raise UsageError(f"there is no address for {name!r}; there is one for each of {', '.join(public_copies())}")
-    copy = public_copies()[name]
+    known = public_copies() | public_xsds()
+    if name not in known:
+        raise UsageError(f"there is no address for {name!r}; there is one for each of {', '.join(known)}")
+    copy = known[name]
     mirror = os.environ.get("STEPGRAPH_SCHEMA_MIRROR")
     url = f"{mirror.rstrip('/')}/{copy.file}" if mirror else copy.url
     pooch.get_logger().setLevel("WARNING")
     try:
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
         with files.scratch_folder() as scratch:  # pooch leaves its files readable only by their owner
-            add(Path(pooch.retrieve(url, f"sha256:{copy.sha256}", copy.file, scratch, downloader=downloader)), name)
+            path = Path(pooch.retrieve(url, f"sha256:{copy.sha256}", copy.file, scratch, downloader=downloader))
+            add(path, name, path.suffix)
     except OSError as error:  # the errors of requests are among these
         message = f"cannot fetch the schema; `stepgraph schemas add FILE` takes a copy from elsewhere: {error}"
         raise StepgraphError(message, file=url) from None

@@ -1,14 +1,15 @@
-"""One input, STEP or RDF, behind one interface."""
+"""One input, STEP in either encoding, RDF or a table, behind one interface."""
 
 import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stepgraph import files
 from stepgraph.arm.modules import ModuleSet
-from stepgraph.errors import FormatError, UsageError
+from stepgraph.errors import FormatError, StepgraphError, UsageError
 from stepgraph.express import catalog
 from stepgraph.inputs.options import Level, ReadOptions
 from stepgraph.inputs.rdf import RdfSource
@@ -17,14 +18,15 @@ from stepgraph.inputs.step import StepSource
 from stepgraph.part21 import encoding as encodings
 from stepgraph.part21 import recognition
 from stepgraph.rdf import reading
+from stepgraph.stpx.recognition import is_meant_as_ap242
 
 if TYPE_CHECKING:
     from stepgraph.tables.facts import Surroundings
 
 __all__ = ["Level", "ReadOptions", "Source", "open_source", "prepare", "source_of", "starts_as_step"]
 
-SUFFIXES = (*files.STEP_SUFFIXES, ".ttl", ".jsonld", ".nt", ".nq", ".trig", ".rdf")
-"""The files that are taken from a folder."""
+SUFFIXES = (*files.STEP_SUFFIXES, ".xml", ".ttl", ".jsonld", ".nt", ".nq", ".trig", ".rdf")
+"""The files that are taken from a folder. Of those that end in .xml, only AP242's are."""
 _START_BYTES = 4096
 
 
@@ -38,10 +40,10 @@ def prepare(
     measure: bool = False,
 ) -> tuple[list[str], ReadOptions]:
     """The inputs that the arguments stand for, and how to read them. A wrong option fails here, not for each input."""
-    names = files.expand(arguments, SUFFIXES, skipped={module.path for module in modules.folders})
+    names = files.expand(arguments, SUFFIXES, {module.path for module in modules.folders}, _is_other_xml)
     if not names and not may_be_empty:
         raise UsageError("no input is named")
-    options = ReadOptions(base, catalog.find(schema) if schema else None, encoding, len(names) > 1, modules, measure)
+    options = _with_schema(ReadOptions(base, None, encoding, len(names) > 1, modules, measure), schema)
     if measure:
         from stepgraph import kernel
 
@@ -49,6 +51,22 @@ def prepare(
     options.base_for("")
     encodings.to_narrow(b"", "", encoding)
     return names, options
+
+
+def _with_schema(options: ReadOptions, schema: str | None) -> ReadOptions:
+    if schema and files.has_suffix(schema, (files.XSD_SUFFIX,)):
+        from stepgraph.stpx import xsds
+
+        return replace(options, xsds=xsds.with_imports(Path(schema)))
+    return replace(options, schema=catalog.find(schema)) if schema else options
+
+
+def _is_other_xml(name: str) -> bool:
+    """One that cannot be read is kept, so that its error is told."""
+    with suppress(StepgraphError):
+        if files.has_suffix(name, (".xml",)) and files.is_regular_file(name):
+            return not is_meant_as_ap242(encodings.to_narrow(files.read_bytes(name), name).data)
+    return False
 
 
 def starts_as_step(name: str) -> bool:
@@ -72,8 +90,13 @@ def source_of(data: bytes, name: str, options: ReadOptions, surroundings: "Surro
         from stepgraph.inputs.table import TableSource
 
         return TableSource(data, name, base, options, surroundings)
-    narrow, _ = encodings.to_narrow(data, name, options.encoding)
+    file = encodings.to_narrow(data, name, options.encoding)
+    narrow = file.data
     if not recognition.is_part21(narrow):
+        if is_meant_as_ap242(narrow):
+            from stepgraph.inputs.xml import XmlSource
+
+            return XmlSource(file, name, base, sha256, options)
         blank_stem = f"x{sha256[:12]}x"
         if reading.is_rdfxml(narrow):
             return RdfSource(reading.parse_rdfxml(data, base, name, blank_stem), name, base, options)

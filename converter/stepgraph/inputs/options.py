@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import pyoxigraph as ox
 
@@ -9,6 +10,9 @@ from stepgraph.arm.modules import ModuleSet, with_folders
 from stepgraph.errors import UsageError
 from stepgraph.express.dictionary import Dictionary
 from stepgraph.mim.iris import instance_iri
+
+if TYPE_CHECKING:
+    from stepgraph.stpx.xsds import Xsd
 
 _DEFAULT_BASE = "urn:stepgraph:"
 _CHECKSUM_DIGITS = 16
@@ -37,6 +41,8 @@ class ReadOptions:
     is_one_of_several: bool = False
     modules: ModuleSet = field(default_factory=with_folders)
     measure: bool = False
+    xsds: "tuple[Xsd, ...]" = ()
+    """The XSD that is named as the schema, and then those that it imports."""
 
     def base_for(self, sha256: str) -> str:
         """The base of one input. Several under one base each add their checksum, so that instances never collide."""

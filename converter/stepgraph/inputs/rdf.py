@@ -1,10 +1,11 @@
 """RDF in the project's vocabulary as an input: ARM data that someone wrote, or an export of either level."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 
 import pyoxigraph as ox
 
-from stepgraph.arm import functions, implied, spellings
+from stepgraph.arm import functions, implied, spellings, xml_mapping
 from stepgraph.arm.demand import Demand
 from stepgraph.errors import UsageError
 from stepgraph.findings import Finding, Severity
@@ -14,7 +15,7 @@ from stepgraph.mim.graphs import MimGraph
 from stepgraph.mim.slices import Reach
 from stepgraph.rdf import lines, reading
 from stepgraph.rdf.grouping import nodes_of
-from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, WORK, local_name
+from stepgraph.rdf.namespaces import ARM, MIM, PROJECT, RDF, SG, STPX, WORK, local_name
 from stepgraph.rdf.ontology import Ontology
 from stepgraph.rdf.store import load
 from stepgraph.rdf.terms import Node, Section
@@ -29,6 +30,8 @@ class RdfSource(Source):
         self._mim = MimGraph(self.triples, options.schema)
         self.dictionary = self._mim.dictionary if self._mim.has_attributes else None
         self.has_records = self._mim.has_attributes
+        self.has_elements = any(triple.predicate.value in STPX for triple in self.triples)
+        self._has_mim_level = self._mim.has_attributes or self.has_elements
         has_header = any(triple.predicate.value == SG.header for triple in self.triples)
         self.is_whole_file = self._mim.has_attributes or has_header
         """Whether it is a STEP file in the form of a graph, and not only facts."""
@@ -40,7 +43,7 @@ class RdfSource(Source):
             self._findings.append(Finding("measure.failed", Severity.WARNING, message))
 
     def section(self, level: Level, infer: bool = False, demand: Demand | None = None) -> Section:
-        if level is Level.MIM and not self._mim.has_attributes:
+        if level is Level.MIM and not self._has_mim_level:
             raise UsageError("this graph has no MIM level", file=self.name)
         return super().section(level, infer, demand)
 
@@ -58,21 +61,23 @@ class RdfSource(Source):
     def _mapped(self, further_reach: Reach) -> MappedBatch:
         mapping, ontology = self.modules.mapping, self.modules.ontology
         stated = lines.parsed(ontology.with_supertypes(lines.of(self._stated_triples())))
-        records = [triple for triple in stated if _is_mim(triple)] if self._mim.has_attributes else []
-        objects = [triple for triple in stated if not _is_mim(triple)] if self._mim.has_attributes else stated
+        records = list(filter(_is_mim, stated)) if self._has_mim_level else []
+        objects = list(filterfalse(_is_mim, stated)) if self._has_mim_level else stated
         store = ox.Store()
         respelled, self._findings_of_respelling = spellings.in_own_terms(objects, ontology)
         lines.add_to(store, ontology.with_supertypes(lines.of(respelled)))
         stated_arm = lines.of(store)  # as the store has them, with its spelling of numbers
         store.add(ox.Quad(ox.NamedNode(WORK.input), ox.NamedNode(WORK.file), ox.NamedNode(self.iri)))
+        store.extend(records)
+        if self.has_elements:
+            stated_arm += xml_mapping.map_elements(store)
         if self._mim.has_attributes:
-            store.extend(records)
             load(store, self._mim.hints(mapping.reach | further_reach))
             return MappedBatch(stated_arm + mapping.map(store, functions.for_mapping(self._mim)), store)
         return MappedBatch(stated_arm + mapping.complete(store), store)
 
     def _mim_nodes(self, demand: Demand | None) -> Iterator[Node]:
-        if self._mim.has_attributes:
+        if self._has_mim_level:
             yield from nodes_of(triple for triple in self.triples if not _is_arm(triple))
             if demand:
                 yield from self._mim.supertypes()
@@ -93,7 +98,12 @@ def _is_mim(triple: ox.Quad) -> bool:
     """A triple with a blank node counts as one: in a graph with a MIM level, those are its lists and typed values."""
     has_blank_node = isinstance(triple.subject, ox.BlankNode) or isinstance(triple.object, ox.BlankNode)
     is_about_an_attribute = isinstance(triple.object, ox.NamedNode) and triple.object.value in MIM
-    return not _is_arm(triple) and (_term_of(triple) in MIM or has_blank_node or is_about_an_attribute)
+    is_of_a_record = _term_of(triple) in MIM or has_blank_node or is_about_an_attribute or _is_of_element(triple)
+    return not _is_arm(triple) and is_of_a_record
+
+
+def _is_of_element(triple: ox.Quad) -> bool:
+    return _term_of(triple) in STPX or triple.predicate.value in (SG.refers_to, SG.value)
 
 
 def _check_terms(triples: list[ox.Quad], ontology: Ontology) -> Iterator[Finding]:

@@ -63,8 +63,12 @@ class Source(ABC):
     """The dictionary of its MIM level."""
     instances: Instances | None = None
     """Those of a STEP file."""
+    sha256: str | None = None
+    """The checksum of a STEP file, in either encoding."""
     has_records = True
-    """False for RDF that has only the ARM level."""
+    """False for XML, and for RDF that has only the ARM level."""
+    has_elements = False
+    """True for AP242 XML, and for an export of its MIM level."""
     has_named_attributes = True
     """False for a STEP file that no dictionary fits, whose attributes are only numbered."""
     keeps_arm = False
@@ -115,7 +119,7 @@ class Source(ABC):
     def arm_lines(self) -> Lines:
         """The triples that an export of the ARM level has, and no others."""
         arm = self._kept_arm or chain.from_iterable(self.for_each_batch(lambda batch: batch.arm))
-        return [*lines.of(triples_of([Section(self._file_nodes())])), *arm]
+        return [*self._file_lines(), *arm]
 
     def arm_store(self) -> ox.Store:
         store = ox.Store()
@@ -146,6 +150,10 @@ class Source(ABC):
     def place_of(self, iri: str) -> Place | None:
         """The place of the record that an object was made from."""
         return None
+
+    def name_of(self, place: Place) -> str:
+        """What a message calls the record at a place."""
+        return f"#{place.number}"
 
     def placed(self, finding: Finding) -> Finding | None:
         """The finding with what more the input knows of its place. None if it is about another input."""
@@ -188,6 +196,9 @@ class Source(ABC):
     def _file_nodes(self) -> list[Node]:
         """What every level says of the input itself."""
         return []
+
+    def _file_lines(self) -> Lines:
+        return lines.of(triples_of([Section(self._file_nodes())]))
 
     @abstractmethod
     def _reading_findings(self) -> list[Finding]: ...

@@ -44,6 +44,7 @@ class StepSource(Source):
     """An opened Part 21 file. It alone keeps the findings of reading: whatever reads a record returns them."""
 
     instances: Instances
+    sha256: str
 
     def __init__(self, data: bytes, name: str, base: str, sha256: str, options: ReadOptions) -> None:
         super().__init__(name, base, options.modules)

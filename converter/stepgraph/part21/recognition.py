@@ -8,12 +8,13 @@ START = re.compile(GAP + rb"ISO-10303-21" + GAP + rb";", re.IGNORECASE)
 """The first statement of a file, and the comments before it."""
 
 _EXPORT_IT = "export it as STEP from the CAD system"
+_OTHER_XML = "this is XML, but neither AP242's, whose root is Uos, nor RDF/XML, whose root is rdf:RDF"
 _LOOKALIKES = (
     (rb"\s*\Z", "the file is empty"),
     (rb"version https?://git-lfs", "this is a Git LFS pointer, not the file itself; fetch it with `git lfs pull`"),
     (rb"<{7} ", "the file starts with the marker of an unresolved merge conflict; resolve the conflict first"),
     (rb"(?i)\s*<(?:!doctype\s+html|html)", "this is an HTML page, not Part 21; the download may have failed"),
-    (rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s|[\w.-]+/?>\s*(?:<|\Z))", "this is XML, not Part 21; STEP XML is not read"),
+    (rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s|[\w.-]+/?>\s*(?:<|\Z))", _OTHER_XML),
     (rb"\xd0\xcf\x11\xe0", f"this is an OLE file, as SolidWorks, Inventor and Solid Edge write; {_EXPORT_IT}"),
     (rb"(?s).{4}\0\0\0\x04", f"this looks like a SolidWorks file; {_EXPORT_IT}"),
     (rb"V5_CFV2", f"this is a CATIA V5 file; {_EXPORT_IT}"),

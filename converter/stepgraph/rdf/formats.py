@@ -38,6 +38,7 @@ SUFFIXES = {
 }
 STEP_SUFFIXES = (".stp", ".step", ".p21")
 """The extensions that make `export` write STEP."""
+_STEP_XML = ("stpx", "stpxz", "xml")
 
 
 def is_step(name: str | None, path: PurePath | None) -> bool:
@@ -54,6 +55,8 @@ def is_workbook(name: str | None, path: PurePath | None) -> bool:
 
 def choose(name: str | None, path: PurePath | None) -> Format:
     """The format that is named, else the one that the extension tells, else Turtle."""
+    if name in _STEP_XML or (name is None and path is not None and path.suffix.lower()[1:] in _STEP_XML):
+        raise UsageError("AP242 XML is read, but not written; use .stp for Part 21, or .rdf for RDF/XML")
     if name is not None:
         if name not in list(Format):
             raise UsageError(

@@ -36,6 +36,9 @@ ARM = Namespace(PROJECT + "arm#")
 MIM = Namespace(PROJECT + "mim#")
 RULE = Namespace(PROJECT + "rule#")
 SG = Namespace(PROJECT + "core#")
+STPX = Namespace(PROJECT + "stpx#")
+"""The tags, types and attributes of AP242 XML."""
+
 WORK = Namespace(PROJECT + "work#")
 """What one mapping query tells another. It is never exported."""
 
@@ -62,6 +65,7 @@ DOCUMENT_PREFIXES = DATA_PREFIXES | {
 """The prefixes at the top of a report or of a query's graph."""
 
 PREFIXES = DOCUMENT_PREFIXES | {
+    "stpx": str(STPX),
     "work": str(WORK),
     "prov": "http://www.w3.org/ns/prov#",
     "org": "http://www.w3.org/ns/org#",

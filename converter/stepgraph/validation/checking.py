@@ -61,12 +61,15 @@ def _check_shapes(source: Source, settings: Settings) -> tuple[Verdict, list[str
 
 def _with_schema_rules(of_modules: Verdict, source: Source, settings: Settings) -> Verdict:
     """The modules' shapes have some rules of the MIM, which are not reported twice."""
-    from stepgraph.validation import protocols
+    from stepgraph.inputs.xml import XmlSource
+    from stepgraph.validation import protocols, xml_schemas
 
     def subject_of(finding: Finding) -> tuple[str, int | str | None]:
         return finding.rule, finding.instance or finding.node
 
-    of_schema = protocols.check(source, settings)
+    of_schema = (
+        xml_schemas.check(source, settings) if isinstance(source, XmlSource) else protocols.check(source, settings)
+    )
     known = set(map(subject_of, of_modules.findings))
     new = {finding: behind for finding, behind in of_schema.findings.items() if subject_of(finding) not in known}
     return Verdict(of_modules.findings | new, of_modules.unchecked + of_schema.unchecked)

@@ -65,8 +65,9 @@ class Describer:
     def _name_of(self, node: Resource) -> str:
         if isinstance(node, ox.BlankNode):
             return "a blank node"
-        place = self._source.place_of(node.value)
-        number = place.number if place else instance_number(self._source.base, node.value)  # a dangling reference
+        if place := self._source.place_of(node.value):
+            return self._source.name_of(place)
+        number = instance_number(self._source.base, node.value)  # a dangling reference
         return prefixed(node.value) if number is None else f"#{number}"
 
     def _classes_of(self, node: Resource) -> str:

@@ -21,7 +21,7 @@ Findings = dict[Finding, list[shacl.Result]]
 
 _SEVERITIES: dict[str, Severity] = {SH.Warning: Severity.WARNING, SH.Info: Severity.INFO}
 """Any other severity, a user's own too, is a violation."""
-_RULES_OF_READING = ("part21.", "rdf.", "owl.", "File.", "measure.")
+_RULES_OF_READING = ("part21.", "xml.", "rdf.", "owl.", "File.", "measure.")
 
 
 class Verdict(NamedTuple):

@@ -32,12 +32,12 @@ class Piece(NamedTuple):
 
 
 class Referrer(NamedTuple):
-    """A record that refers to another, split at its equals sign."""
+    """A record that refers to another, split after its name."""
 
     node: ox.NamedNode
     name: str
     body: str
-    is_cut: bool
+    is_cut: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,9 +84,9 @@ class Record:
     def _referrer(self, row: int) -> Referrer:
         file = self.instances.file
         text = file.record_text(row)
-        name, _, body = text[:_MAX_REFERRER_CHARACTERS].partition("=")
+        name, equals, body = text[:_MAX_REFERRER_CHARACTERS].partition("=")
         node = ox.NamedNode(instance_iri(self.instances.base, file.index.table.numbers[row]))
-        return Referrer(node, name, body, is_cut=len(text) > _MAX_REFERRER_CHARACTERS)
+        return Referrer(node, name, equals + body, is_cut=len(text) > _MAX_REFERRER_CHARACTERS)
 
 
 def find_record(source: Source, iri: str) -> Record | None:

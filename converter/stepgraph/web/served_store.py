@@ -18,7 +18,6 @@ from stepgraph.errors import FileError, StepgraphError
 from stepgraph.express.catalog import BUNDLED, bundled
 from stepgraph.findings import Finding
 from stepgraph.inputs import Level, ReadOptions, Source, open_source, source_of
-from stepgraph.inputs.step import StepSource
 from stepgraph.mim.iris import base_of_file, file_iri, possible_bases
 from stepgraph.pipeline.run import Pipeline
 from stepgraph.rdf.namespaces import SG
@@ -102,7 +101,7 @@ class ServedStore:
         checksums = [checksum.value for checksum in objects(self.store, graph, SG.sha256)]
         with suppress(StepgraphError):
             source = file.open()
-            has_changed = isinstance(source, StepSource) and source.sha256 not in checksums
+            has_changed = source.sha256 is not None and source.sha256 not in checksums
             if source.iri == file.graph and not has_changed:
                 return source
         text = self.store.dump(format=ox.RdfFormat.N_TRIPLES, from_graph=graph)

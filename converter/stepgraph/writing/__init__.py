@@ -17,6 +17,7 @@ from stepgraph.inputs.table import TableSource
 from stepgraph.mim import restoring
 from stepgraph.rdf.namespaces import SG, WORK
 from stepgraph.rdf.oxigraph import Term
+from stepgraph.writing import xml
 from stepgraph.writing.enriching import enrich
 from stepgraph.writing.target import Target
 
@@ -30,6 +31,8 @@ def step_file(
 
     If the sources hold only facts, those go into a new file.
     """
+    has_xml = any(source.has_elements for source in sources)
+    sources = [xml.as_facts(source, options) if source.has_elements else source for source in sources]
     fact_sources = [source for source in sources if isinstance(source, RdfSource) and not source.is_whole_file]
     file_sources = [source for source in sources if not isinstance(source, RdfSource) or source.is_whole_file]
     facts = [quad for source in fact_sources for quad in _without_file_nodes(source.triples)]
@@ -49,7 +52,7 @@ def step_file(
             fact_sources.append(graph)
         case _:
             target = _empty_target(options)
-            if any(_file_nodes(source.triples) for source in fact_sources):
+            if not has_xml and any(_file_nodes(source.triples) for source in fact_sources):
                 hint = _HINT_FOR_ARM_EXPORTS
     try:
         data, unchecked = enrich(target, facts, level, partial(_place_in, fact_sources), may_replace)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import pyoxigraph as ox
 from starlette.responses import Response
 
+from stepgraph.inputs import Source
+from stepgraph.inputs.xml import XmlSource
 from stepgraph.rdf.grouping import natural
 from stepgraph.rdf.namespaces import RDF
 from stepgraph.rdf.oxigraph import Resource, Term
@@ -20,6 +22,7 @@ from stepgraph.web.projection import NAMED_VIEWS
 from stepgraph.web.records import Record, Referrer, find_record
 from stepgraph.web.refusal import RefusalError
 from stepgraph.web.served_store import File
+from stepgraph.web.xml_records import XmlRecord, find_element
 
 _MEDIA_TYPE_BY_FORMAT = {"turtle": media.TURTLE, "jsonld": media.JSONLD}
 
@@ -43,7 +46,7 @@ def object_page(request: PageRequest) -> Response:
     served = request.served
     node = request.node()
     file = served.file_of(node)
-    record = find_record(served.source(file), node.value) if file else None
+    record = _record_of(served.source(file), node.value) if file else None
     triples = list(dict.fromkeys(quad.triple for quad in served.store.quads_for_pattern(node, None, None)))
     is_mapped = bool(triples)
     if not is_mapped and record:
@@ -82,6 +85,10 @@ def object_page(request: PageRequest) -> Response:
     )
 
 
+def _record_of(source: Source, iri: str) -> Record | XmlRecord | None:
+    return find_element(source, iri) if isinstance(source, XmlSource) else find_record(source, iri)
+
+
 def _incoming(store: ox.Store, node: Resource) -> list[tuple[Term, ox.NamedNode]]:
     """Each object that points at a node, with the attribute by which it does."""
     pointers = {(quad.subject, quad.predicate) for quad in store.quads_for_pattern(None, None, node)}
@@ -96,7 +103,7 @@ def _attributes(node: Resource, triples: list[ox.Triple]) -> dict[ox.NamedNode, 
     return attributes
 
 
-def _findings_about(node: Resource, record: Record | None, file: File) -> list[FileFinding]:
+def _findings_about(node: Resource, record: Record | XmlRecord | None, file: File) -> list[FileFinding]:
     """The findings that name the object, or the instance that it was made from."""
     return [
         entry
@@ -105,6 +112,6 @@ def _findings_about(node: Resource, record: Record | None, file: File) -> list[F
     ]
 
 
-def _record_section(request: PageRequest, record: Record) -> _RecordSection:
+def _record_section(request: PageRequest, record: Record | XmlRecord) -> _RecordSection:
     pieces = [_LinkedText(text, request.url("/object", iri=iri) if iri else None) for text, iri in record.pieces()]
     return _RecordSection(record.line, pieces, request.paginate(record.referrers(), "users"))

@@ -48,7 +48,8 @@ def shape_sections(request: PageRequest, node: Resource) -> list[ShapeSection]:
 
 def _of_view(request: PageRequest, view: Resource, position: int) -> ShapeSection:
     store = request.served.store
-    bodies = objects(store, view, SG.has_body)
+    holders = (view, *objects(store, view, SG.shaped_by))
+    bodies = [body for holder in holders for body in objects(store, holder, SG.has_body)]
     of_bodies = request.listing_of("bodies", _rows_about(request.ask("bodies"), "body", bodies), position)
     occurrences, refusal = None, None
     if objects(store, view, SG.has_usage):
