@@ -36,7 +36,7 @@ NAMES = "SELECT ?name { [] arm:name ?name }"
         (["query", "bom"], "either inputs or --store"),
         (["query", "bom", "--store", "nowhere"], "there is no store here"),
         (["export", "a.stp", "b.stp", "-o", "out.ttl"], "2 of 2 files could not be used"),
-        (["export", "."], "the folder holds no file"),
+        (["export", "."], "the folder holds no input"),
         (["query", "SELECT *\n{ ?a ?b }", PUMP], "query:2:"),
         (["query", "SELECT * { ?a foo:b ?c }", PUMP], "the prefix foo: is not declared"),
         (["query", "projcts", PUMP], "is no query, query file or stored query"),

@@ -72,7 +72,7 @@ def crawl(page, server, pages_per_path=2):
 
 def test_a_delivery_of_xml(page):
     with served(EXAMPLES / "chain.stpx", EXAMPLES / "link.stp") as address:
-        page.goto(address + "/search?q=L-1")
+        page.goto(address + "/assembly")
         page.locator("main a", has_text="Link").first.click()
         expect(page.locator("main")).to_contain_text('<Part uid="link">')
         expect(page.locator("#bodies")).to_be_visible()

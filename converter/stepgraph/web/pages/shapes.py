@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pyoxigraph as ox
+
 from stepgraph.errors import QueryError
 from stepgraph.rdf.namespaces import ARM, SG
 from stepgraph.rdf.oxigraph import Resource, Term, Value
@@ -39,11 +41,14 @@ def shape_sections(request: PageRequest, node: Resource) -> list[ShapeSection]:
         return [ShapeSection(node, True, _view_name(request), facts, None, None, None)]
     of_node = {node, *subjects(store, SG.product, node), *subjects(store, ARM.defined_version, node)}
     views = [view for view in sorted(of_node, key=str) if objects(store, view, ARM.defined_version)]
-    defining = [next(iter(objects(store, view, SG.defined_by)), view) for view in views[:_MAX_VIEWS]]
-    sections = (
-        _of_view(request, view, position) for position, view in enumerate(defining) if isinstance(view, Resource)
-    )
+    listed = [_listed_for(view, store) for view in views[:_MAX_VIEWS]]
+    sections = (_of_view(request, view, position) for position, view in enumerate(listed) if isinstance(view, Resource))
     return [section for section in sections if section.facts]
+
+
+def _listed_for(view: Resource, store: ox.Store) -> Value:
+    """The view that `parts` lists in place of a placeholder, or of the mere shape of a part in XML."""
+    return next(iter([*objects(store, view, SG.defined_by), *subjects(store, SG.shaped_by, view)]), view)
 
 
 def _of_view(request: PageRequest, view: Resource, position: int) -> ShapeSection:
