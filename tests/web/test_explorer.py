@@ -72,14 +72,15 @@ def crawl(page, server, pages_per_path=2):
 
 def test_a_delivery_of_xml(page):
     with served(EXAMPLES / "chain.stpx", EXAMPLES / "link.stp") as address:
-        page.goto(address + "/assembly")
+        page.goto(address + "/assembly", wait_until="networkidle")
         page.locator("main a", has_text="Link").first.click()
-        expect(page.locator("main")).to_contain_text('<Part uid="link">')
+        expect(page.locator("main")).to_contain_text('<PartView uid="link-view">')
         expect(page.locator("#bodies")).to_be_visible()
+        page.wait_for_load_state("networkidle")  # for the picture
         page.locator("pre a", has_text="link-file").click()
         expect(page.locator("main")).to_contain_text("DocumentAssignment 'link-shape' > AssignedDocument")
         for path, text in {"/assembly": "Grease", "/projects": "Pull test", "/translations": "Torkette"}.items():
-            page.goto(address + path)
+            page.goto(address + path, wait_until="networkidle")
             expect(page.locator("main")).to_contain_text(text)
 
 

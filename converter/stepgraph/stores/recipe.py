@@ -11,7 +11,7 @@ from stepgraph.inputs import Level, ReadOptions
 from stepgraph.rdf import vocabulary
 
 _PACKAGE = Path(__file__).parent.parent
-_LAYERS_THAT_MAKE_GRAPHS = ("express", "part21", "rdf", "sparql", "mim", "arm", "kernel", "sheets", "tables", "inputs")
+_LAYERS_THAT_MAKE_GRAPHS = "express part21 rdf sparql mim stpx arm kernel sheets tables inputs".split()
 _SUFFIXES_THAT_MAKE_GRAPHS = (".py", ".rq", ".ttl", ".json")
 
 
