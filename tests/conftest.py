@@ -30,6 +30,7 @@ def _own_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STEPGRAPH_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
         patch.setenv("STEPGRAPH_SCHEMAS", str(base / "schemas"))
+        patch.setenv("STEPGRAPH_LEDGERS", str(base / "ledgers"))
         patch.setenv("STEPGRAPH_DEBUG", "1")
         yield
 

@@ -10,24 +10,13 @@ from stepgraph.findings import Finding
 from stepgraph.inputs import Level, prepare
 from stepgraph.model import PathName, paths_in
 from stepgraph.pipeline.configuration import read_configuration
-from stepgraph.pipeline.run import Listener, Pipeline
+from stepgraph.pipeline.run import FindingsByInput, Pipeline
 from stepgraph.pipeline.workers import Workers
 from stepgraph.sparql import results
 from stepgraph.stores.report import LoadReport
 
 if TYPE_CHECKING:
     import rdflib
-
-
-class _FindingsByInput(Listener):
-    def __init__(self) -> None:
-        self.findings: dict[str, list[Finding]] = {}
-
-    def read(self, name: str, findings: list[Finding]) -> None:
-        if findings:
-            self.findings.setdefault(name, []).extend(findings)
-
-    linked = read
 
 
 class Store:
@@ -70,18 +59,14 @@ class Store:
         may_be_empty = not inputs and persistent.exists(self.path)
         arguments = [os.fspath(path) for path in inputs]
         names, options = prepare(arguments, base, schema, encoding, modules, may_be_empty, measure)
-        listener = _FindingsByInput()
+        listener = FindingsByInput()
         self.findings = listener.findings
         self.findings.update(modules.warnings)
         pipeline = Pipeline(names, options, Workers(jobs, scheduler), listener)
         report = persistent.load(self.path, pipeline, chosen_level, infer)
         for loss in report.losses:
             warnings.warn(f"{self.path}: {loss}", stacklevel=2)
-        if pipeline.errors:
-            first, *others = pipeline.errors.values()
-            for error in others:
-                first.add_note(str(error))
-            raise first
+        pipeline.raise_errors()
         return report
 
     def query(

@@ -32,3 +32,15 @@ def language_named(text: str) -> Language | None:
         return None
     country = tag["country"].upper() if tag and tag["country"] else None
     return Language(language.pt2b, None if country == language.pt1.upper() else country)
+
+
+def tag_for(text: str) -> str:
+    """The language tag that a user means, in lower case.
+
+    >>> [tag_for(text) for text in ("ger", "en_GB")]
+    ['de', 'en-gb']
+    """
+    from iso639 import Lang
+
+    language = language_named(text) if len(text) == 3 else None
+    return (language and Lang(language.code).pt1) or text.lower().replace("_", "-")

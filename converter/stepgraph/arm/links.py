@@ -47,6 +47,10 @@ class LinkSummary:
     places: Mapping[str, tuple[int, int]]
     """The number and the line of the record of each subject."""
 
+    @property
+    def names_a_file(self) -> bool:
+        return f"<{SG.path}>" in self.triples
+
 
 @dataclass(slots=True)
 class Links:
@@ -84,8 +88,8 @@ def summary_of(arm: Lines) -> Lines:
 
 def resolve(summaries: Iterable[LinkSummary]) -> Links:
     summaries = list(summaries)
-    if not any(f"<{SG.path}>" in summary.triples for summary in summaries):
-        return Links()  # no input names a file
+    if not any(summary.names_a_file for summary in summaries):
+        return Links()
     store = ox.Store()
     places: dict[str, tuple[int, int]] = {}
     for summary in summaries:

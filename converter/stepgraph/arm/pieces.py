@@ -13,7 +13,7 @@ from stepgraph.space import Frame
 from stepgraph.sparql import running
 from stepgraph.sparql.answers import Table
 
-_QUERY = Path(__file__).with_name("pieces.rq")
+QUERY = Path(__file__).with_name("pieces.rq")
 
 
 class Piece(NamedTuple):
@@ -31,7 +31,7 @@ Pieces = dict[Term, list[Piece]]
 
 
 def pieces_in(store: ox.Store, scope: running.View = running.AS_STORED) -> Pieces:
-    table = running.answer(store, constructions.bundled(_QUERY).text, view=scope)
+    table = running.answer(store, constructions.bundled(QUERY).text, view=scope)
     assert isinstance(table, Table)
     pieces: defaultdict[Term, list[Piece]] = defaultdict(list)
     for whole, node, rotation, *origin, count in table.rows:

@@ -4,10 +4,12 @@ The first comment of a stored query says what it answers. Further ones may say:
 
     # Parameter <name>: <what it is>
     # Steps: <files of steps/>    The first runs on the data; the others, and the query, on what the steps construct.
+    # Given <name>: <triples>     What this parameter, `?<name>_given`, leaves of the variables. Less is then fetched.
     # If empty: <what to tell the user>
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -33,7 +35,9 @@ from stepgraph.sparql.running import Extensions
 
 FOLDER = Path(__file__).with_name("queries")
 
-_FIELD = re.compile(r"# (?:Parameter (?P<parameter>\S+)|(?P<key>Steps|If empty)): (?P<value>.*?)\s*")
+_FIELD = re.compile(
+    r"# (?:Parameter (?P<parameter>\S+)|Given (?P<given>\w+)|(?P<key>Steps|If empty)): (?P<value>.*?)\s*"
+)
 _NAME_OR_PATH = re.compile(r"[\w./-]*")
 _NO_ANSWERS = "The query has no answers."
 
@@ -48,6 +52,8 @@ class Question:
     if_empty: str
     ontology: Ontology
     """It adds supertypes to what the steps construct."""
+    narrowings: Mapping[str, str]
+    """For some parameters, a SELECT whose variables have all the values that matter for those of the same names."""
     is_stored: bool = False
 
     def check_parameters(self, given: Mapping[str, str]) -> None:
@@ -107,12 +113,15 @@ class QuestionBook:
         outline = outline_of(text)
         parameters = dict.fromkeys(parameter_names(text), "")
         steps: list[Construction] = []
+        given: defaultdict[str, str] = defaultdict(str)
         if_empty = _NO_ANSWERS
         for comment in outline.comments:
             if (field := _FIELD.fullmatch(comment.text)) is None:
                 continue
             if field["parameter"]:
                 parameters[field["parameter"]] = field["value"]
+            elif field["given"]:
+                given[field["given"]] += f"{field['value']}\n"
             elif field["key"] == "If empty":
                 if_empty = field["value"]
             else:
@@ -120,7 +129,8 @@ class QuestionBook:
                 steps = [self._step(name, file, line) for name in field["value"].replace(",", " ").split()]
         opening = next((comment.text for comment in outline.comments if comment.offset == 0), "")
         summary = "" if _FIELD.fullmatch(opening) else opening.lstrip("# ").rstrip()
-        return Question(text, summary, parameters, tuple(steps), if_empty, self._ontology)
+        narrowings = {name: f"{outline.prologue}SELECT * {{ {triples} }}" for name, triples in given.items()}
+        return Question(text, summary, parameters, tuple(steps), if_empty, self._ontology, narrowings)
 
     def _step(self, name: str, file: str | None, line: int | None) -> Construction:
         if name not in self._steps:

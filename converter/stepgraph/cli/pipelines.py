@@ -75,9 +75,13 @@ class ReadingArguments(ModuleArguments):
     def check_either_store_or_inputs(self, store: Path | None, level: Level, infer: bool) -> None:
         if bool(self.inputs) == bool(store):
             raise UsageError("give either inputs or --store DIR")
-        if store and (level is not Level.ARM or infer or self.base or self.schema or self.encoding):
+        if store:
+            self.check_none_is_for_loading(level, infer)
+
+    def check_none_is_for_loading(self, level: Level, infer: bool) -> None:
+        if level is not Level.ARM or infer or self.base or self.schema or self.encoding:
             raise UsageError("--level, --infer, --base, --schema and --encoding are chosen when a store is loaded")
-        if store and self.measure:
+        if self.measure:
             raise UsageError("--measure is chosen when a store is loaded")
 
 

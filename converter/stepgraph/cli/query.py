@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
+from stepgraph.arm.modules import ModuleSet
 from stepgraph.arm.questions import Question
-from stepgraph.cli import options, terminal
+from stepgraph.cli import heartbeat, options, terminal
 from stepgraph.cli.answers import AnswerFormat, write_answer, write_graph
 from stepgraph.cli.pipelines import ReadingArguments, exit_if_any_failed
 from stepgraph.errors import UsageError
@@ -20,24 +21,28 @@ from stepgraph.sparql.answers import Answer, Table
 @click.argument("query", metavar="QUERY", required=False)
 @options.optional_inputs
 @click.option("--store", type=options.PATH, metavar="DIR", help="Ask a store that `load` has made.")
+@click.option("--endpoint", metavar="URL", help="Ask another store, at its address for SPARQL queries.")
 @options.output
 @options.choice("--format", AnswerFormat, "By default the extension of -o tells it, else table.")
 @click.option("--no-formula-guard", is_flag=True, help="In CSV, put no apostrophe before what a spreadsheet would run.")
 @click.option("--param", "-p", multiple=True, metavar="NAME=VALUE", help="A parameter of the query.")
 @click.option("--lang", metavar="TAG", help="Show names in this language where they have it.")
 @click.option("--list", "is_listing", is_flag=True, help="List the stored queries.")
+@click.option("--show", "is_showing", is_flag=True, help="Print the query as plain SPARQL 1.1, and do not run it.")
 @options.level
 @options.infer
 @options.reading
 def query(
     query: str | None,
     store: Path | None,
+    endpoint: str | None,
     output: Path | None,
     format: AnswerFormat | None,
     no_formula_guard: bool,
     param: tuple[str, ...],
     lang: str | None,
     is_listing: bool,
+    is_showing: bool,
     level: Level,
     infer: bool,
     arguments: ReadingArguments,
@@ -56,6 +61,14 @@ def query(
         raise click.UsageError("Missing argument 'QUERY'.")
     parameters = _parameters(param)
 
+    if is_showing:
+        from stepgraph.arm.standard import standard_text
+
+        text = standard_text(_modules_of(store, arguments).questions.find(query), parameters, lang)
+        with terminal.output_to(output, [query]) as stream:
+            stream.write(text)
+        return
+
     def show(question: Question, answer: Answer, inputs: list[str], base: str | None) -> None:
         with terminal.output_to(output, [*inputs, query]) as stream:
             if isinstance(answer, list) and output and not format and output.suffix.lower() in formats.SUFFIXES:
@@ -65,6 +78,17 @@ def query(
         if isinstance(answer, Table) and not answer.rows:
             terminal.tell(f"Nothing to show. {question.if_empty}")
 
+    if endpoint is not None:
+        from stepgraph.remote import asking
+
+        if store or arguments.inputs:
+            raise UsageError("give either inputs, --store DIR or --endpoint URL")
+        arguments.check_none_is_for_loading(level, infer)
+        question = arguments.modules.questions.find(query)
+        with heartbeat.beating():
+            answer = asking.answer(question, endpoint, parameters, lang, terminal.tell)
+        show(question, answer, [], None)
+        return
     arguments.check_either_store_or_inputs(store, level, infer)
     if store:
         with persistent.open_for_reading(store, arguments.modules) as reader:
@@ -86,14 +110,17 @@ def query(
     exit_if_any_failed(pipeline)
 
 
-def _list_stored_queries(store: Path | None, arguments: ReadingArguments) -> None:
+def _modules_of(store: Path | None, arguments: ReadingArguments) -> ModuleSet:
     from stepgraph.stores import persistent
 
-    modules = arguments.modules
-    if store:
-        with persistent.open_for_reading(store, modules) as reader:
-            modules = reader.modules
-    stored = modules.questions.stored
+    if store is None:
+        return arguments.modules
+    with persistent.open_for_reading(store, arguments.modules) as reader:
+        return reader.modules
+
+
+def _list_stored_queries(store: Path | None, arguments: ReadingArguments) -> None:
+    stored = _modules_of(store, arguments).questions.stored
     width = max(map(len, stored))
     for name, question in stored.items():
         print(printable(f"{name:{width}}  {question.summary}".rstrip()))

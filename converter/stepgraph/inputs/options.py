@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _DEFAULT_BASE = "urn:stepgraph:"
 _CHECKSUM_DIGITS = 16
 
+ENDING_OF_GRAPHS = f"[0-9a-f]{{{_CHECKSUM_DIGITS}}}[:/]file$"
+"""A pattern for the name of the graph of an input that is one of several, whatever the base."""
+
 
 class Level(StrEnum):
     ARM = "arm"

@@ -39,6 +39,19 @@ class Listener:
         """An input names files that could not be linked."""
 
 
+class FindingsByInput(Listener):
+    """Keeps what each input meets, by its name."""
+
+    def __init__(self) -> None:
+        self.findings: dict[str, list[Finding]] = {}
+
+    def read(self, name: str, findings: list[Finding]) -> None:
+        if findings:
+            self.findings.setdefault(name, []).extend(findings)
+
+    linked = read
+
+
 class Pipeline:
     def __init__(
         self,
@@ -95,6 +108,14 @@ class Pipeline:
     def fail(self, name: str, error: StepgraphError) -> None:
         self.errors[name] = error
         self.listener.unusable(error)
+
+    def raise_errors(self) -> None:
+        """If some inputs could not be used, raise the error of the first, with the others as its notes."""
+        if self.errors:
+            first, *others = self.errors.values()
+            for error in others:
+                first.add_note(str(error))
+            raise first
 
     def open(self, name: str) -> Source:
         """Open an input in this process."""

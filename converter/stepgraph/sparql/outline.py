@@ -48,6 +48,11 @@ class Outline:
         """The tokens after the declarations, without comments."""
 
     @property
+    def prologue(self) -> str:
+        """The text before the body: declarations and comments."""
+        return self.text[: self.body[0].offset] if self.body else self.text
+
+    @property
     def form(self) -> Form | None:
         """None if the text starts like neither a query nor an update."""
         keyword = self.body[0].keyword if self.body else None
@@ -74,6 +79,18 @@ class Outline:
         if self.form is not Form.CONSTRUCT or [token.text for token in self.body[1:2]] != ["{"]:
             return []
         return list(takewhile(lambda token: token.text != "}", self.body[2:]))
+
+    @property
+    def has_limited_subquery(self) -> bool:
+        """Whether there is a LIMIT or an OFFSET before the last brace."""
+        last_brace = max((token.offset for token in self.body if token.text == "}"), default=0)
+        return any(token.keyword in ("LIMIT", "OFFSET") and token.offset < last_brace for token in self.body)
+
+    @property
+    def described_iris(self) -> list[str] | None:
+        """What a DESCRIBE names, if it has nothing but IRIs."""
+        iris = list(filter(None, map(self.iri_of, self.body[1:])))
+        return iris if self.form is Form.DESCRIBE and len(iris) == len(self.body) - 1 else None
 
     def unbound_template_variables(self) -> list[Token]:
         """The variables that stand only in the template. A triple with one is never made."""

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Self
 
 from stepgraph.arm.links import LinkSummary
 from stepgraph.stores.recipe import Recipe
@@ -33,14 +34,16 @@ CREATE TRIGGER IF NOT EXISTS on_delete AFTER DELETE ON graphs
 
 
 class Catalog:
+    TABLES = _TABLES
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
     @classmethod
-    def for_writing(cls, folder: Path | None) -> "Catalog":
+    def for_writing(cls, folder: Path | None) -> Self:
         """Without a folder, the catalog is in memory."""
         database = sqlite3.connect(folder / NAME if folder else ":memory:", isolation_level=None)
-        database.executescript(_TABLES)
+        database.executescript(cls.TABLES)
         return cls(database)
 
     @classmethod

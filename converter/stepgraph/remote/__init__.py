@@ -1,0 +1,1 @@
+"""Somebody else's store: sending graphs to it, and asking it questions."""

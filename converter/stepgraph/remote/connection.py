@@ -1,0 +1,186 @@
+"""Requests to one address, with credentials and retries. Proxies and CA bundles are those of the environment."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from html.parser import HTMLParser
+from typing import IO, Self
+
+import requests
+import urllib3
+
+from stepgraph.errors import StepgraphError, UsageError
+from stepgraph.remote.credentials import Credentials
+
+CONNECT_SECONDS = 10
+ANSWER_SECONDS = 300
+RETRIES = 3
+FIRST_PAUSE_SECONDS = 0.5
+MAX_WAIT_SECONDS = 300
+"""How long one request waits in all, where the server says by Retry-After how long."""
+
+_BUSY = (429, 502, 503, 504)
+_REFUSED_CREDENTIALS = (401, 403)
+_QUOTED_CHARACTERS = 300
+_BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+
+
+class Connection:
+    """`tell` is given a message whenever there is a wait."""
+
+    def __init__(self, url: str, tell: Callable[[str], None]) -> None:
+        self.url = _checked(url)
+        self._tell = tell
+        self._credentials = Credentials()
+        self._knows_scheme = not self._credentials.has_password
+        self._session = requests.Session()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._session.close()
+
+    def request(
+        self,
+        method: str,
+        headers: Mapping[str, str],
+        parameters: Mapping[str, str] | None = None,
+        body: bytes | IO[bytes] | None = None,
+        only_status: bool = False,
+    ) -> requests.Response:
+        """The response, whatever its status. It is tried again, so twice must be the same as once."""
+        retries, waited = 0, 0.0
+        while True:
+            try:
+                response = self._send(method, headers, parameters, body, only_status)
+            except OSError as error:  # the errors of requests are among these
+                if retries == RETRIES or not _may_pass(error):
+                    raise self.error(_failure(error)) from None
+            else:
+                if response.status_code not in _BUSY:
+                    return response
+                if (seconds := _asked_wait(response)) is not None:
+                    waited += self._wait(seconds, waited, response)
+                    continue
+                if retries == RETRIES:
+                    return response
+            time.sleep(FIRST_PAUSE_SECONDS * 2**retries)
+            retries += 1
+
+    def error(self, message: str, kind: type[StepgraphError] = StepgraphError) -> StepgraphError:
+        return kind(message, file=self.url)
+
+    def complaint(self, response: requests.Response) -> str:
+        """What a response that is no success says."""
+        message = f"the endpoint answered {response.status_code} {self._credentials.hidden_in(response.reason or '')}"
+        if response.status_code in _REFUSED_CREDENTIALS:
+            return f"{message}: {self._credentials.refusal()}"
+        if response.is_redirect:
+            target = self._credentials.hidden_in(response.headers["Location"])
+            return f"{message}, and no redirect is followed; it leads to {target}"
+        explanation = " ".join(self._credentials.hidden_in(_plain_text(response)).split())
+        return f"{message}: {explanation[:_QUOTED_CHARACTERS]}" if explanation else message
+
+    def _send(
+        self,
+        method: str,
+        headers: Mapping[str, str],
+        parameters: Mapping[str, str] | None,
+        body: bytes | IO[bytes] | None,
+        only_status: bool,
+    ) -> requests.Response:
+        def send(
+            method: str,
+            auth: requests.auth.AuthBase | Callable[..., requests.PreparedRequest],
+            has_content: bool = True,
+        ) -> requests.Response:
+            if body is not None and not isinstance(body, bytes):
+                body.seek(0)
+            # No redirect is followed: the data and the credentials go to the server that was named, and no other.
+            return self._session.request(
+                method,
+                self.url,
+                params=parameters,
+                data=body if has_content else None,
+                headers=headers if has_content else None,
+                auth=auth,
+                timeout=(CONNECT_SECONDS, ANSWER_SECONDS),
+                allow_redirects=False,
+                stream=only_status and has_content,
+                verify=next(filter(None, map(os.environ.get, _BUNDLE_VARIABLES)), True),
+            )
+
+        if not self._knows_scheme:
+            # Basic would show the password to a server that asks for Digest. And a first large body would go twice.
+            if self._credentials.take_up_digest(send("HEAD", lambda request: request, has_content=False)):
+                send("HEAD", self._credentials, has_content=False)
+            self._knows_scheme = True
+        response = send(method, self._credentials)
+        return send(method, self._credentials) if self._credentials.take_up_digest(response) else response
+
+    def _wait(self, seconds: float, waited: float, response: requests.Response) -> float:
+        if waited + seconds > MAX_WAIT_SECONDS:
+            limit = f"a request waits {MAX_WAIT_SECONDS} s at most"
+            raise self.error(f"{self.complaint(response)}; it asks to wait {seconds:.0f} s more, and {limit}")
+        self._tell(f"the endpoint answered {response.status_code}; waiting {seconds:.0f} s, as it asks")
+        time.sleep(seconds)
+        return seconds
+
+
+def _checked(url: str) -> str:
+    try:
+        parts = urllib3.util.parse_url(url)
+    except ValueError:
+        raise UsageError("the endpoint is no URL") from None
+    if parts.auth:
+        raise UsageError("put the credentials in STEPGRAPH_USER and STEPGRAPH_PASSWORD, not in the URL")
+    if parts.scheme not in ("http", "https") or not parts.host:
+        raise UsageError(f"the endpoint {url!r} is no http or https URL")
+    return parts._replace(fragment=None).url
+
+
+def _asked_wait(response: requests.Response) -> float | None:
+    """The seconds that Retry-After asks for (RFC 9110, 10.2.3). At least one, so that the limit is reached."""
+    text = response.headers.get("Retry-After", "").strip()
+    with suppress(ValueError, TypeError):
+        seconds = float(text) if text.isdecimal() else (parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds()
+        return max(seconds, 1)
+    return None
+
+
+def _may_pass(error: OSError) -> bool:
+    is_of_network = isinstance(
+        error, requests.ConnectionError | requests.Timeout | requests.exceptions.ChunkedEncodingError
+    )
+    return is_of_network and "CERTIFICATE_VERIFY_FAILED" not in str(error)
+
+
+def _failure(error: OSError) -> str:
+    """The innermost cause. The errors of requests around it may name a proxy with its password."""
+    if isinstance(error, requests.exceptions.InvalidURL | requests.exceptions.InvalidSchema):
+        return "the proxy that the environment names cannot be used"
+    cause: BaseException = error
+    while inner := cause.__cause__ or cause.__context__:
+        cause = inner
+    if isinstance(error, requests.exceptions.SSLError):
+        return f"no secure connection was made: {cause}; REQUESTS_CA_BUNDLE names a file of trusted certificates"
+    if isinstance(error, requests.exceptions.ProxyError):
+        return f"the proxy that the environment names does not connect: {cause}"
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return f"the endpoint broke off its answer, perhaps at a time limit: {cause}"
+    return f"the endpoint does not answer: {cause}"
+
+
+def _plain_text(response: requests.Response) -> str:
+    text = response.content[: 100 * _QUOTED_CHARACTERS].decode(errors="replace")
+    if "html" not in response.headers.get("Content-Type", ""):
+        return text
+    pieces: list[str] = []
+    parser = HTMLParser()
+    parser.handle_data = pieces.append  # type: ignore[method-assign, assignment]
+    parser.feed(text)
+    return " ".join(pieces)
