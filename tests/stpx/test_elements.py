@@ -112,8 +112,10 @@ def test_a_file_past_the_limit_is_refused(tmp_path, monkeypatch):
         read_text(tmp_path, xml_text("<Part/>" * 200_000))
 
 
-def test_lines_are_right_in_a_long_file(tmp_path):
-    model = read_text(tmp_path, xml_text("<Class/>" + "\n" * 70_000 + '<Project uid="p">\n\n<Id id="P"/></Project>'))
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_lines_are_right_in_a_long_file(line_end, tmp_path):
+    text = xml_text("<Class/>" + "\n" * 70_000 + '<Project uid="p">\n\n<Id id="P"/></Project>')
+    model = read_text(tmp_path, text.replace("\n", line_end))
     assert [finding.line for finding in model.validate().findings if finding.rule == "Project.name"] == [70_003]
 
 

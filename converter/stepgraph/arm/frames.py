@@ -12,7 +12,7 @@ import pyoxigraph as ox
 from stepgraph.rdf.namespaces import WORK
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.rdf.terms import IRI
-from stepgraph.space import Frame, Point, operator_frame, placement_frame, scale
+from stepgraph.space import Frame, Point, cross, dot, operator_frame, placement_frame, scale
 from stepgraph.sparql.running import Function
 
 _DIGITS = 13
@@ -76,6 +76,8 @@ def _columns_frame(origin: str, axes: str, factor: str) -> str:
     if len(numbers) != 9 or len(origin.split()) != 3:
         raise ValueError("a frame has three numbers for its origin, and nine for its axes")
     x, y, z = (scale(_vector(" ".join(numbers[start : start + 3])), float(factor)) for start in (0, 3, 6))
+    if dot(x, cross(y, z)) == 0:
+        raise ValueError("the axes lie in a plane")
     return _written(Frame(_vector(origin), x, y, z))
 
 

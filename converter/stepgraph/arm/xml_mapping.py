@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-from stepgraph.arm import constructions
+from stepgraph.arm import constructions, functions
 from stepgraph.arm.constructions import Construction
 from stepgraph.arm.mapping import Mapping
 from stepgraph.arm.schedule import Schedule
@@ -26,7 +26,7 @@ def bundled_constructions() -> tuple[Construction, ...]:
 
 def map_elements(store: ox.Store) -> Lines:
     """Add the ARM triples to a store of elements, and give them. `Mapping.complete` adds what follows from them."""
-    return lines.without(_schedule().run(store), WORK)
+    return lines.without(_schedule().run(store, functions.for_mapping(None)), WORK)
 
 
 def names_read_by(mapping: Mapping) -> set[str]:

@@ -1,6 +1,5 @@
 """An AP242 XML file as an input."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,9 +23,9 @@ from stepgraph.rdf.namespaces import RDF, SG, STPX, WORK
 from stepgraph.rdf.store import load, subjects
 from stepgraph.rdf.terms import Node
 from stepgraph.rdf.writer import Writer
-from stepgraph.stpx import graph, reading
+from stepgraph.stpx import graph, reading, unmapped
 from stepgraph.stpx.batches import Batches
-from stepgraph.stpx.elements import NO_ELEMENT, ROOT_NUMBER, UID, UID_REF
+from stepgraph.stpx.elements import NO_ELEMENT
 from stepgraph.stpx.recognition import schema_name
 from stepgraph.stpx.references import References
 
@@ -140,8 +139,9 @@ class XmlSource(Source):
             for_linking += read_by_linking.of_arm(piece)
             yield piece
         self._summary_triples = links.summary_of(for_linking)
+        names = xml_mapping.names_read_by(self.modules.mapping)
         in_order = sorted(findings, key=lambda finding: (finding.instance, finding.message))
-        self._findings_of_mapping = [*in_order, *self._unmapped_finding(used)]
+        self._findings_of_mapping = [*in_order, *unmapped.findings(self.elements, used, names)]
 
     def _mapped(self, numbers: Iterable[int]) -> _Mapped:
         store = ox.Store()
@@ -163,23 +163,6 @@ class XmlSource(Source):
         numbers = {iri: origin_number(self.base, iri) for iri in _subjects_of(arm)}
         shared = {f"<{iri}>" for iri, number in numbers.items() if number is None or batches.is_in_several(number)}
         return [line for line in arm if line.partition(" ")[0] in shared]
-
-    def _unmapped_finding(self, used: set[int]) -> list[Finding]:
-        """Counts the outermost elements that no query names, or that have a uid and that none has used."""
-        elements, names = self.elements, xml_mapping.names_read_by(self.modules.mapping)
-        counts: Counter[str] = Counter()
-        number = ROOT_NUMBER + 1
-        while number in elements.numbers():
-            is_object = elements.attribute(number, UID) is not None and elements.attribute(number, UID_REF) is None
-            if number in used or (elements.tags[number] in names and not is_object):
-                number += 1
-                continue
-            if (elements.parents[number], elements.tags[number]) != (ROOT_NUMBER, graph.HEADER):
-                counts[elements.kind(number)] += 1
-            number = elements.ends[number]
-        listed = ", ".join(f"{kind} ({count})" for kind, count in sorted(counts.items()))
-        message = f"only the MIM level has these elements and what is in them, {counts.total()} in all: {listed}"
-        return [Finding("xml.unmapped", Severity.INFO, message)] if counts else []
 
 
 def _subjects_of(triples: Iterable[str]) -> set[str]:

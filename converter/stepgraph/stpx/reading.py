@@ -34,7 +34,7 @@ def read(data: bytes, file: str, encoding: str | None = None) -> Elements:
         data = _in_utf8(data, encoding, file)
     builder = _Builder(file)
     parser = etree.XMLParser(target=builder, encoding=encoding and "utf-8")  # type: ignore[call-overload]
-    stream = io.BytesIO(data)
+    stream = io.BytesIO(data if b"\n" in data else data.replace(b"\r", b"\n"))  # XML 1.0, 2.11
     try:
         # A line at a time, because libxml2 keeps the line of an element only up to 65,535.
         for piece in iter(partial(stream.readline, _MIB), b""):

@@ -37,6 +37,8 @@ _UNRELATED_PARTS = Fault(
 
 def check(source: Source, settings: Settings) -> Verdict:
     """The verdict of the schema's rules. What reading the records meets on the way goes to the source."""
+    if source.has_elements:
+        return Verdict({}, [Unchecked(EVERY_RULE, "only the XML itself can be checked against its XSD, and no export")])
     if source.dictionary is None:
         reason = "the graph has no MIM level, or names no schema; --schema gives one"
         return Verdict({}, [Unchecked(EVERY_RULE, reason)])
