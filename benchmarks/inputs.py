@@ -40,6 +40,11 @@ def write_joined(sources: Sequence[Path], target: Path) -> None:
         stream.write(_TAIL)
 
 
+def write_renamed(source: Path, ending: str, target: Path) -> None:
+    """Write a copy of a file, in which the id of each product has an ending."""
+    target.write_text(re.sub(r"(=\s*PRODUCT\('[^']*)", rf"\g<1>{ending}", source.read_text("latin-1")), "latin-1")
+
+
 def _first_numbers(count: int) -> range:
     """The first record number, `n`, of each of so many objects. Each object may use ten numbers."""
     return range(100, 100 + 10 * count, 10)

@@ -3,6 +3,7 @@
 import compileall
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
@@ -10,6 +11,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import inputs
+import other_stores
 import serving
 import xml_inputs
 from measure import Command, cost_of, median_costs, print_heading, print_row, python, stepgraph
@@ -25,6 +27,7 @@ from ifcopenshell import validate
 validate.validate(sys.argv[1], validate.json_logger(), express_rules=True)
 """
 
+EXAMPLES = Path(__file__).parents[1] / "examples"
 COPIES_IN_LARGE_FILE = 45
 COPIES_IN_GIGABYTE = 2000
 FACES = "SELECT * { ?face a mim:advanced_face ; ?attribute ?value }"
@@ -163,6 +166,28 @@ class Benchmark:
         serving.measure_load(self.nist)
         serving.measure_first_page(self.large)
 
+    def remote(self) -> None:
+        """The bill of materials of one assembly, as a server's archive grows. Each file has an assembly of its own."""
+        print_heading(
+            "`bom` of one assembly", "Seconds with 100 files", "With 1,000", "Times as long", "Seconds to send 900"
+        )
+        folders = [self.folder / name for name in ("first-100", "next-900", "oxigraph", "virtuoso")]
+        for folder in folders:
+            folder.mkdir()
+        for number in range(1000):
+            inputs.write_renamed(EXAMPLES / "hinge.stp", f"-{number}", folders[number >= 100] / f"{number}.stp")
+        servers = {"Oxigraph": other_stores.oxigraph(folders[2]), "Virtuoso": other_stores.virtuoso(folders[3])}
+        for name, started in servers.items():
+            with started as server:
+                os.environ.update(server.environment, no_proxy="127.0.0.1")
+                ask = stepgraph("query", "bom", "-p", "assembly=HINGE-7", "--endpoint", server.query_url)
+                seconds = []
+                for files in folders[:2]:
+                    sending = cost_of(stepgraph("load", files, "--endpoint", server.load_url, "--jobs", "2")).seconds
+                    assert b"PIN-7" in subprocess.check_output(ask)
+                    seconds.append(median_costs(5, {name: ask})[name].seconds)
+            print_row(name, *(f"{each:.2f}" for each in seconds), f"{seconds[1] / seconds[0]:.1f}", f"{sending:.0f}")
+
     def _repeated(self, times: int) -> Path:
         path = self.folder / f"repeated-{times}.stp"
         inputs.write_repeated(self.corpus / "as1-oc-214.stp", times, path)
@@ -194,7 +219,7 @@ def _megabytes(paths: Iterable[Path]) -> float:
     return sum(path.stat().st_size for path in paths) / 1e6
 
 
-PARTS = ("peers", "size", "gigabyte", "content", "xml", "tables", "others", "rules", "web")
+PARTS = ("peers", "size", "gigabyte", "content", "xml", "tables", "others", "rules", "web", "remote")
 
 
 def main(shared: str, *parts: str) -> None:
@@ -205,6 +230,7 @@ def main(shared: str, *parts: str) -> None:
     compileall.compile_dir(Path(__file__).parents[1] / "converter", quiet=1)  # as pip does for the peers
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(STEPGRAPH_SCHEMAS=f"{shared}/schemas", STEPGRAPH_CACHE=f"{folder}/cache")
+        os.environ.update(STEPGRAPH_LEDGERS=f"{folder}/ledgers")
         benchmark = Benchmark(Path(shared), Path(folder))
         for part in parts or PARTS:
             getattr(benchmark, part)()

@@ -29,7 +29,7 @@ class RemoteStore:
     def __init__(
         self, endpoint: str, *, modules: PathName | Iterable[PathName] = (), config: PathName | bool | None = None
     ) -> None:
-        """Most servers have one address for `load`, and another for `query`. `modules` and `config` are those of `read`."""
+        """Most servers have one address for `load`, and another for `query`. The options are those of `read`."""
         self.endpoint = endpoint
         self.findings: dict[str, list[Finding]] = {}
         """What each input of the last load met."""
@@ -55,7 +55,8 @@ class RemoteStore:
         from stepgraph.remote import sending
 
         chosen_level = Level.named(level, infer)
-        names, options = prepare(map(os.fspath, inputs), base, schema, encoding, self._modules, measure=measure)
+        arguments = [os.fspath(path) for path in inputs]
+        names, options = prepare(arguments, base, schema, encoding, self._modules, measure=measure)
         listener = FindingsByInput()
         self.findings = listener.findings
         self.findings.update(self._modules.warnings)

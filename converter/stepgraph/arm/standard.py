@@ -1,4 +1,4 @@
-"""A question in standard SPARQL 1.1: its parameters as terms, and the project's functions as standard-forms.toml has them."""
+"""A question in standard SPARQL 1.1: parameters become terms, and functions what standard-forms.toml has for them."""
 
 import textwrap
 import tomllib
@@ -13,7 +13,7 @@ from stepgraph.arm import functions
 from stepgraph.arm.languages import language_named, tag_for
 from stepgraph.arm.questions import Question
 from stepgraph.errors import QueryError
-from stepgraph.rdf.namespaces import PREFIXES, PROJECT, SG, WORK, prefixed
+from stepgraph.rdf.namespaces import PREFIXES, SG, WORK, local_name, prefixed
 from stepgraph.sparql.outline import outline_of
 from stepgraph.sparql.substituting import Argument, Replacement, with_calls_replaced
 
@@ -92,19 +92,15 @@ class _Rewriter:
             raise QueryError(f"{prefixed(function)} is called with too few arguments") from None
 
     def _subtypes(self) -> str:
-        """The rows of a VALUES block: each class with each of its supertypes."""
+        """The name of each class with that of each of its supertypes."""
         ontology = self._question.ontology
         pairs = ((name, above) for name in sorted(ontology.terms) for above in sorted(ontology.supertypes_of(name)))
-        rows = " ".join(f"({_term(name)}\0{_term(above)})" for name, above in pairs)
+        rows = " ".join(f"({local_name(name)}\0{local_name(above)})" for name, above in pairs)
         return textwrap.indent(textwrap.fill(rows, 110, break_long_words=False), 10 * " ").replace("\0", " ")
 
 
 def _literal(text: str) -> str:
     return str(ox.Literal(text))
-
-
-def _term(iri: str) -> str:
-    return prefixed(iri) if iri.startswith(PROJECT) else f"<{iri}>"
 
 
 @cache

@@ -1,13 +1,14 @@
 """Requests to one address, with credentials and retries. Proxies and CA bundles are those of the environment."""
 
 import os
+import ssl
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from html.parser import HTMLParser
-from typing import IO, Self
+from typing import IO, NamedTuple, Self
 
 import requests
 import urllib3
@@ -28,6 +29,17 @@ _QUOTED_CHARACTERS = 300
 _BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 
 
+_Signer = Callable[[requests.PreparedRequest], requests.PreparedRequest]
+
+
+class Request(NamedTuple):
+    method: str
+    headers: Mapping[str, str]
+    parameters: Mapping[str, str] | None = None
+    body: bytes | IO[bytes] | None = None
+    wants_only_status: bool = False
+
+
 class Connection:
     """`tell` is given a message whenever there is a wait."""
 
@@ -44,19 +56,12 @@ class Connection:
     def __exit__(self, *error: object) -> None:
         self._session.close()
 
-    def request(
-        self,
-        method: str,
-        headers: Mapping[str, str],
-        parameters: Mapping[str, str] | None = None,
-        body: bytes | IO[bytes] | None = None,
-        only_status: bool = False,
-    ) -> requests.Response:
+    def response_to(self, request: Request) -> requests.Response:
         """The response, whatever its status. It is tried again, so twice must be the same as once."""
         retries, waited = 0, 0.0
         while True:
             try:
-                response = self._send(method, headers, parameters, body, only_status)
+                response = self._send(request)
             except OSError as error:  # the errors of requests are among these
                 if retries == RETRIES or not _may_pass(error):
                     raise self.error(_failure(error)) from None
@@ -85,42 +90,32 @@ class Connection:
         explanation = " ".join(self._credentials.hidden_in(_plain_text(response)).split())
         return f"{message}: {explanation[:_QUOTED_CHARACTERS]}" if explanation else message
 
-    def _send(
-        self,
-        method: str,
-        headers: Mapping[str, str],
-        parameters: Mapping[str, str] | None,
-        body: bytes | IO[bytes] | None,
-        only_status: bool,
-    ) -> requests.Response:
-        def send(
-            method: str,
-            auth: requests.auth.AuthBase | Callable[..., requests.PreparedRequest],
-            has_content: bool = True,
-        ) -> requests.Response:
-            if body is not None and not isinstance(body, bytes):
-                body.seek(0)
-            # No redirect is followed: the data and the credentials go to the server that was named, and no other.
-            return self._session.request(
-                method,
-                self.url,
-                params=parameters,
-                data=body if has_content else None,
-                headers=headers if has_content else None,
-                auth=auth,
-                timeout=(CONNECT_SECONDS, ANSWER_SECONDS),
-                allow_redirects=False,
-                stream=only_status and has_content,
-                verify=next(filter(None, map(os.environ.get, _BUNDLE_VARIABLES)), True),
-            )
-
+    def _send(self, request: Request) -> requests.Response:
         if not self._knows_scheme:
             # Basic would show the password to a server that asks for Digest. And a first large body would go twice.
-            if self._credentials.take_up_digest(send("HEAD", lambda request: request, has_content=False)):
-                send("HEAD", self._credentials, has_content=False)
+            probe = Request("HEAD", {}, request.parameters)
+            if self._credentials.take_up_digest(self._send_once(probe, _without_credentials)):
+                self._send_once(probe, self._credentials)
             self._knows_scheme = True
-        response = send(method, self._credentials)
-        return send(method, self._credentials) if self._credentials.take_up_digest(response) else response
+        response = self._send_once(request, self._credentials)
+        return self._send_once(request, self._credentials) if self._credentials.take_up_digest(response) else response
+
+    def _send_once(self, request: Request, sign: _Signer) -> requests.Response:
+        """No redirect is followed: the data and the credentials go to the server that was named, and no other."""
+        if request.body is not None and not isinstance(request.body, bytes):
+            request.body.seek(0)
+        return self._session.request(
+            request.method,
+            self.url,
+            params=request.parameters,
+            data=request.body,
+            headers=request.headers,
+            auth=sign,
+            timeout=(CONNECT_SECONDS, ANSWER_SECONDS),
+            allow_redirects=False,
+            stream=request.wants_only_status,
+            verify=_trusted_certificates(),
+        )
 
     def _wait(self, seconds: float, waited: float, response: requests.Response) -> float:
         if waited + seconds > MAX_WAIT_SECONDS:
@@ -129,6 +124,15 @@ class Connection:
         self._tell(f"the endpoint answered {response.status_code}; waiting {seconds:.0f} s, as it asks")
         time.sleep(seconds)
         return seconds
+
+
+def _trusted_certificates() -> str | bool:
+    """The system's go before those that requests brings along: a company adds its own authority there."""
+    return next(filter(None, (*map(os.environ.get, _BUNDLE_VARIABLES), ssl.get_default_verify_paths().cafile)), True)
+
+
+def _without_credentials(request: requests.PreparedRequest) -> requests.PreparedRequest:
+    return request
 
 
 def _checked(url: str) -> str:

@@ -53,7 +53,7 @@ class Fetcher:
     def everything(self) -> None:
         """All graphs, under their names and merged."""
         rows = self._service.select(f"SELECT ?s ?p ?o ?g {{ {in_sent_graphs('?s ?p ?o')} }}").rows
-        self.store.extend(ox.Quad(*row[:3], graph) for row in rows for graph in (row[3], None))  # type: ignore[arg-type]
+        self.store.extend(ox.Quad(s, p, o, graph) for s, p, o, own in rows for graph in (own, None))  # type: ignore[arg-type]
         self._whole.add(None)
 
     def _fetch_around(self, nodes: Iterable[Term], predicate: ox.NamedNode | None, is_inverse: bool) -> None:

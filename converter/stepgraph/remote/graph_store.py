@@ -6,7 +6,7 @@ from tempfile import TemporaryFile
 import requests
 
 from stepgraph.errors import StepgraphError
-from stepgraph.remote.connection import Connection
+from stepgraph.remote.connection import Connection, Request
 
 _TURTLE = "text/turtle"
 _STATUSES_ABOUT_THE_GRAPH = (400, 413, 422, 500)
@@ -23,14 +23,15 @@ class GraphStore:
 
     def has(self, graph: str) -> bool:
         """Clause 5.2, without reading the answer: Virtuoso has no HEAD. Without the right to read, the answer is no."""
-        with self._connection.request("GET", {"Accept": _TURTLE}, {"graph": graph}, only_status=True) as response:
+        request = Request("GET", {"Accept": _TURTLE}, {"graph": graph}, wants_only_status=True)
+        with self._connection.response_to(request) as response:
             return _is_success(response)
 
     def replace(self, graph: str, turtle: Iterable[str]) -> None:
         self._send("PUT", graph, turtle)  # clause 5.3
 
     def drop(self, graph: str) -> None:
-        response = self._connection.request("DELETE", {}, {"graph": graph})  # clause 5.4
+        response = self._connection.response_to(Request("DELETE", {}, {"graph": graph}))  # clause 5.4
         if not _is_success(response) and response.status_code not in _ABSENT:
             raise self._connection.error(self._connection.complaint(response))
 
@@ -42,7 +43,7 @@ class GraphStore:
         with TemporaryFile() as body:  # a retry reads it again
             body.writelines(piece.encode() for piece in turtle)
             headers = {"Content-Type": f"{_TURTLE}; charset=utf-8"}
-            response = self._connection.request(method, headers, {"graph": graph}, body)
+            response = self._connection.response_to(Request(method, headers, {"graph": graph}, body))
         if not _is_success(response):
             kind = RefusedGraphError if response.status_code in _STATUSES_ABOUT_THE_GRAPH else StepgraphError
             raise self._connection.error(self._connection.complaint(response), kind)

@@ -1,6 +1,7 @@
 """Sends the graphs of a pipeline to a server, and brings the links between all that were sent up to date.
 
-The ledger notes each step once it is done, and a step that is done twice does no harm. So a load that is cut off can go on.
+The ledger notes each step once it is done, and a step that is done twice does no harm. So a load that is cut off
+can go on.
 """
 
 import sqlite3
@@ -65,7 +66,7 @@ class _Sender:
 
     def unchanged_among(self, pipeline: Pipeline) -> dict[str, None]:
         """The inputs whose graphs have arrived before, in their order."""
-        unchanged = {}
+        unchanged: dict[str, None] = {}
         for name in progress.tracked(pipeline.names, len(pipeline.names), "comparing"):
             graph = graph_of_file(name, pipeline.options)
             if graph and self._has_arrived(graph):
@@ -95,7 +96,8 @@ class _Sender:
             current = links.resolve(self._ledger.link_summaries())
             changes = self._changes_for(current)
             involved = {graph for owner in changes for graph in (owner, *_targets_of(current.triples.get(owner, ())))}
-            if all([self._is_on_server(graph) for graph in sorted(involved)]):  # noqa: C419 (each that is gone is forgotten)
+            gone = [graph for graph in sorted(involved) if not self._is_on_server(graph)]
+            if not gone:  # else the ledger has now forgotten them, and other links may hold
                 break
         for graph, (old, new) in progress.tracked(changes.items(), len(changes), "linking"):
             text = "".join(f"{line}\n" for line in sorted(new))
@@ -147,4 +149,5 @@ class _Sender:
 
 def _targets_of(triples: Iterable[ox.Quad]) -> list[str]:
     """The graphs that some links lead into."""
-    return [triple.object.value for triple in triples if triple.predicate.value == SG.resolves_to]
+    targets = (triple.object for triple in triples if triple.predicate.value == SG.resolves_to)
+    return [target.value for target in targets if isinstance(target, ox.NamedNode)]

@@ -10,7 +10,7 @@ from stepgraph import progress
 from stepgraph.errors import QueryError, StepgraphError
 from stepgraph.rdf.namespaces import XSD
 from stepgraph.rdf.oxigraph import Term
-from stepgraph.remote.connection import Connection
+from stepgraph.remote.connection import Connection, Request
 from stepgraph.remote.results import parsed
 from stepgraph.sparql.answers import Row, Table
 from stepgraph.sparql.wrapping import WrappedSelect
@@ -71,8 +71,8 @@ class Service:
             rows[start:] = page
             if len(page) < size:
                 break
-        if len(rows) < total:
-            raise self._cut_off(size, f"its pages have only {len(rows):,} of the {total:,} rows")
+        if (found := len(set(rows) if wrapped.is_distinct else rows)) < total:
+            raise self._cut_off(size, f"its pages have only {found:,} of the {total:,} rows")
         return rows
 
     def _exact_rows(
@@ -96,7 +96,7 @@ class Service:
         return answer
 
     def _answer(self, text: str) -> Table | bool:
-        response = self._connection.request("POST", _HEADERS, body=urlencode({"query": text}).encode())
+        response = self._connection.response_to(Request("POST", _HEADERS, body=urlencode({"query": text}).encode()))
         if response.status_code != 200:
             kind = QueryError if response.status_code in (400, 500) else StepgraphError
             raise self._connection.error(self._connection.complaint(response), kind)
@@ -108,8 +108,8 @@ class Service:
         try:
             return parsed(response.content)
         except ValueError as error:
-            message = f"the answer is no whole SPARQL result in JSON ({error}); is this the address for queries, and has it a time limit?"
-            raise self._connection.error(message) from None
+            hint = "is this the address for queries, and has it a time limit?"
+            raise self._connection.error(f"the answer is no whole SPARQL result in JSON ({error}); {hint}") from None
 
 
 def _is_double(term: Term | None) -> bool:

@@ -51,7 +51,11 @@ class Walker:
         """Walk what comes after the pattern of a SELECT, and give the variables that it passes on."""
         scope = dict(of_pattern)
         for bind in select.computed:
-            scope[bind.variable] = self._expression(bind.expression, scope)
+            match bind.expression:
+                case tree.Call("MIN" | "MAX" | "SAMPLE", (member,)) if select.projected:  # no group is empty
+                    scope[bind.variable] = self._expression(member, scope)
+                case expression:
+                    scope[bind.variable] = self._expression(expression, scope)
         for modifier in select.modifiers:
             self._expression(modifier, scope)
         shown = scope if select.projected is None else (*select.projected, *(bind.variable for bind in select.computed))

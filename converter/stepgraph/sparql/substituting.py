@@ -1,4 +1,4 @@
-"""Replaces the calls of functions in a query by expressions and patterns. The rest keeps its layout and its comments."""
+"""Replaces the calls of functions in a query by expressions and patterns. The rest keeps its layout and comments."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple

@@ -6,8 +6,6 @@ from stepgraph.rdf.namespaces import XSD
 from stepgraph.sparql.outline import Outline
 from stepgraph.sparql.tokens import Token
 
-_DIGITS, _REST = "stepgraph_digits_", "stepgraph_rest_"
-
 
 class WrappedSelect:
     """
@@ -29,6 +27,7 @@ class WrappedSelect:
         self._dataset = text[head_end : where.offset]
         self._up_to_order = text[outline.body[0].offset : head_end] + " " + text[where.offset : order_end]
         self._after_order = text[order_end:]
+        self.is_distinct = outer[1].keyword == "DISTINCT"
         self._has_order = any(token.keyword == "ORDER" for token in outer[pattern:])
 
     def counted(self) -> str:
@@ -41,13 +40,11 @@ class WrappedSelect:
         because Virtuoso sorts only the first 10,000 rows for an OFFSET beside it.
         """
         names = " ".join(f"?{name}" for name in columns)
-        order = f"\n{'' if self._has_order else 'ORDER BY '}{names}\n"
+        # Virtuoso compares only the start of a long string, and refuses to sort by its STR.
+        keys = " ".join(f"MD5(STR(?{name}))" for name in columns) + f" {names}"
+        order = f"\n{keys}\n" if self._has_order else f"\nORDER BY {keys}\n"
         inner = self._up_to_order + (order if limit else "") + self._after_order
-        added = "".join(
-            f" (STR({number}) AS ?{_DIGITS}{name}) (STR({number} - <{XSD.double}>(STR({number}))) AS ?{_REST}{name})"
-            for name in exact
-            for number in [_double_in(name)]
-        )
+        added = "".join(map(_digits_and_rest, exact))
         query = self._around(names + added, inner)
         return f"{query} OFFSET {offset} LIMIT {limit}" if limit else query
 
@@ -55,9 +52,11 @@ class WrappedSelect:
         return f"{self._prologue}SELECT {projection} {self._dataset}WHERE {{ {{ {inner}\n}} }}"
 
 
-def _double_in(name: str) -> str:
-    """Virtuoso fails the whole query on arithmetic with anything that is no number."""
-    return f"IF(isNumeric(?{name}) && DATATYPE(?{name}) = <{XSD.double}>, ?{name}, 0e0)"
+def _digits_and_rest(name: str) -> str:
+    """Virtuoso fails the whole query on arithmetic with anything that is no number, so the others count as 0."""
+    number = f"IF(isNumeric(?{name}) && DATATYPE(?{name}) = <{XSD.double}>, ?{name}, 0e0)"
+    digits, rest = f"STR({number})", f"STR({number} - <{XSD.double}>(STR({number})))"
+    return f" ({digits} AS ?stepgraph_digits_{name}) ({rest} AS ?stepgraph_rest_{name})"
 
 
 def _outside_brackets(tokens: Sequence[Token]) -> Iterator[Token]:
