@@ -62,7 +62,7 @@ def many_values():
 def archive(tmp_path_factory):
     folder = tmp_path_factory.mktemp("archive")
     (folder / "values.stpx").write_text(many_values(), "utf-8")
-    facts = '[] a arm:Project ; arm:id "B" ; arm:name "Blank" ; arm:responsible_organizations :works, [ arm:name "x" ].'
+    facts = '[] a arm:Project ; arm:id "B" ; arm:responsible_organizations :works, [ arm:name "Blank" ] .'
     shared = ':works a arm:Organization ; arm:name "Works" .'
     (folder / "blank.ttl").write_text(turtle_text(facts + shared))
     (folder / "shared.ttl").write_text(turtle_text(shared))
