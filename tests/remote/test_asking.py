@@ -53,7 +53,8 @@ def many_values():
         for number in numbers
     )
     return xml_text(
-        '<Unit uid="u"><Name><ClassString>inch</ClassString></Name></Unit><Part><Id id="Тест"/><PropertyValueAssignment>'
+        '<Unit uid="u"><Name><ClassString>inch</ClassString></Name></Unit>'
+        '<Part><Id id="Тест"/><PropertyValueAssignment>'
         f"<AssignedPropertyValues>{''.join(values)}</AssignedPropertyValues></PropertyValueAssignment></Part>"
     )
 

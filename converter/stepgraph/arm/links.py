@@ -70,20 +70,13 @@ def path_of(name: str) -> str:
 
 def summary_triples(store: ox.Store) -> Lines:
     """The triples of a summary. Those with a blank node are left out, as no other input can refer to one."""
-    triples = lines.parsed(running.construct(store, _constructions()[0].text, functions.GENERAL))
-    return lines.of(triple for triple in triples if not any(isinstance(term, ox.BlankNode) for term in triple))
+    triples = running.construct(store, _constructions()[0].text, functions.GENERAL)
+    return [line for line in triples if not line.startswith("_:") and not line.split(" ", 2)[2].startswith("_:")]
 
 
 def summary_footprint() -> Footprint:
     """The properties and the classes that a summary is made from."""
     return _constructions()[0].reads[Use.POSITIVE]
-
-
-def summary_of(arm: Lines) -> Lines:
-    """Like `summary_triples`, for triples that are in no store."""
-    store = ox.Store()
-    lines.add_to(store, arm)
-    return summary_triples(store)
 
 
 def resolve(summaries: Iterable[LinkSummary]) -> Links:

@@ -33,7 +33,6 @@ BATCH_SIZE = 10_000
 """How many elements are mapped at a time, besides those that they need."""
 
 _IS_UNMAPPED = f"<{RDF.type}> <{SG.Unmapped}> ."
-_LINES_AT_ONCE = 50_000
 
 
 class _Mapped(NamedTuple):
@@ -102,10 +101,10 @@ class XmlSource(Source):
         self, work: Work[Result], further_reach: Reach, may_fork: bool, may_split: bool
     ) -> Iterator[Result]:
         """Links join the batches of XML, so the work gets them as one."""
-        arm = [line for piece in self._arm_pieces(may_fork) for line in piece]
-        store = ox.Store()
-        for start in range(0, len(arm), _LINES_AT_ONCE):
-            lines.add_to(store, arm[start : start + _LINES_AT_ONCE])
+        arm, store = [], ox.Store()
+        for piece in self._arm_pieces(may_fork):
+            arm += piece
+            lines.add_to(store, piece)
         load(store, self._file_nodes())
         yield work(MappedBatch(arm, store))
 
@@ -128,20 +127,22 @@ class XmlSource(Source):
             return result, self._lines_about_shared(result.arm, batches)
 
         seen: set[str] = set()
-        used: set[int] = set()
+        is_used = [False] * (len(self.elements) + 1)
         findings: set[Finding] = set()
-        for_linking = self._file_lines()
+        for_linking = ox.Store()
+        load(for_linking, self._file_nodes())
         for result, shared in (forking.map_shared if may_fork else map)(mapped, range(len(batches))):
             piece = [line for line in result.arm if line not in seen]
             seen.update(shared)
-            used |= result.used
+            for number in result.used:
+                is_used[number] = True
             findings.update(result.findings)
-            for_linking += read_by_linking.of_arm(piece)
+            lines.add_to(for_linking, read_by_linking.of_arm(piece))
             yield piece
-        self._summary_triples = links.summary_of(for_linking)
+        self._summary_triples = links.summary_triples(for_linking)
         names = xml_mapping.names_read_by(self.modules.mapping)
         in_order = sorted(findings, key=lambda finding: (finding.instance, finding.message))
-        self._findings_of_mapping = [*in_order, *unmapped.findings(self.elements, used, names)]
+        self._findings_of_mapping = [*in_order, *unmapped.findings(self.elements, is_used, names)]
 
     def _mapped(self, numbers: Iterable[int]) -> _Mapped:
         store = ox.Store()
@@ -154,7 +155,7 @@ class XmlSource(Source):
             for iri, cause in xml_mapping.unread_values(store)
             if (place := self.place_of(iri))
         ]
-        return _Mapped(arm, {number for iri in iris if (number := origin_number(self.base, iri))}, findings)
+        return _Mapped(arm, {place.number for place in map(self.place_of, iris) if place}, findings)
 
     def _lines_about_shared(self, arm: Lines, batches: Batches) -> Lines:
         """The triples that another batch may make too."""

@@ -4,8 +4,10 @@ A block is an element with all inside it, but for the blocks inside it. It needs
 that it refers to. A batch has all that its blocks need, so a block may be in several.
 """
 
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from stepgraph.stpx.elements import NO_ELEMENT, ROOT_NUMBER, UID_REF, Elements
@@ -27,7 +29,7 @@ class Cuts(NamedTuple):
 class Batches:
     def __init__(self, elements: Elements, targets: dict[int, int], cuts: Cuts, size: int) -> None:
         self._elements = elements
-        self._members: defaultdict[int, list[int]] = defaultdict(list)
+        self._members: defaultdict[int, array[int]] = defaultdict(partial(array, "i"))
         self._block_of = [NO_ELEMENT]
         self._needs: defaultdict[int, set[int]] = defaultdict(set)
         self._find_blocks(cuts)
@@ -35,6 +37,7 @@ class Batches:
             self._needs[self._block_of[reference]].add(self._block_of[target])
         self._needs[ROOT_NUMBER].update(self._block_of[number] for number in self._first_with(cuts.common_values))
         self._batches = list(self._grouped(size))
+        self._needs.clear()
         self._uses = Counter(block for batch in self._batches for block in batch)
 
     def __len__(self) -> int:

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Mapping
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NoReturn
 
 from lxml import etree
@@ -24,6 +24,7 @@ _KNOWN_NAMESPACES = ("", _XSI, "http://www.w3.org/XML/1998/namespace")
 _WHITE_SPACE = " \t\r\n"
 _PLACE_IN_MESSAGE = re.compile(r",? *line \d+, column \d+$")
 _LINES_PER_REPORT = 50_000
+_SHARED_VALUES = 4096
 
 
 def read(data: bytes, file: str, encoding: str | None = None) -> Elements:
@@ -78,8 +79,8 @@ class _Builder:
         self._pieces: list[str] = []
         """The text since the last tag."""
         self._text_length = 0
-        self._shared = cache(str)
-        """Gives one string for all that are equal: a file has few names, and each many times."""
+        self._shared = lru_cache(_SHARED_VALUES)(lambda value: value)
+        """Gives one object for recent ones that are equal: a file says the same again and again."""
         self._name = cache(_short_name)
 
     def doctype(self, *names: str | None) -> NoReturn:
@@ -97,7 +98,7 @@ class _Builder:
         if type is not None:
             type = self._shared(type.strip(_WHITE_SPACE).rpartition(":")[2])
         others = sorted((self._name(name), value) for name, value in attributes.items() if name != _XSI_TYPE)
-        self._open.append(self.elements.add(self._name(tag), type, tuple(others), parent, self.line))
+        self._open.append(self.elements.add(self._name(tag), type, self._shared(tuple(others)), parent, self.line))
 
     def data(self, text: str) -> None:
         self._pieces.append(text)
@@ -119,7 +120,7 @@ class _Builder:
         text = "".join(self._pieces)
         self._pieces, self._text_length = [], 0
         if text.strip(_WHITE_SPACE) or (is_alone and "\n" not in text):
-            self.elements.texts[number] = (self.elements.texts[number] or "") + text
+            self.elements.texts[number] = self._shared((self.elements.texts[number] or "") + text)
 
     def _note_root(self, tag: str) -> None:
         namespace, name = split_name(tag)
