@@ -1,13 +1,18 @@
 """The four modules: each valid file gives its triples, and each faulty one its violations."""
 
+from functools import cache
+
 import pyshacl
 import pytest
 import rdflib
 import shifty
+from rdflib.plugins.sparql import processor
+from rdflib.plugins.sparql.algebra import translateQuery
+from rdflib.plugins.sparql.parser import parseQuery
 
 import stepgraph
 from stepgraph.rdf import vocabulary
-from support import ARM, BASE, EXAMPLES, TESTS, assert_says, expected, exported, instances_by_rule, read_back
+from support import ARM, BASE, EXAMPLES, SH, TESTS, assert_says, expected, exported, instances_by_rule, read_back
 
 FOLDER = TESTS / "conformance"
 OWN_CLASSES = {
@@ -17,7 +22,7 @@ OWN_CLASSES = {
     "languages": "Language Language_indication Attribute_translation_assignment",
     "draughting": "Annotation_occurrence_associativity Draughting_model Draughting_model_item_association",
 }
-FILES = [*(FOLDER / name for name in expected(FOLDER)), *sorted(EXAMPLES.rglob("*.stp"))]
+FILES = [*(FOLDER / name for name in expected(FOLDER)), *sorted(EXAMPLES.rglob("*.stp*"))]
 
 
 @pytest.mark.parametrize("format", ["turtle", "jsonld", "ntriples"])
@@ -39,8 +44,21 @@ def test_violations(name, violations):
     assert report.conforms == (not violations)
 
 
+@cache
+def shapes_graph():
+    return rdflib.Graph().parse(data=vocabulary.as_one_file(vocabulary.SHAPES), format="turtle")
+
+
+@cache
+def prepared(query):
+    """pySHACL has rdflib parse a constraint again for each node, which is nearly all of its time."""
+    return translateQuery(parseQuery(query))
+
+
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_other_engines_agree_on_an_export(path, tmp_path):
+def test_other_engines_agree_on_an_export(path, tmp_path, monkeypatch):
+    monkeypatch.setattr(processor, "parseQuery", str)
+    monkeypatch.setattr(processor, "translateQuery", lambda query, *context: prepared(query))
     model = stepgraph.read(path, base=BASE)
     model.export(tmp_path / "export.ttl")
     ours = {
@@ -52,10 +70,12 @@ def test_other_engines_agree_on_an_export(path, tmp_path):
         each.rule for each in model.validate().findings if each.severity == "violation" and each.rule[0].isupper()
     }
     assert arm_rules <= {rule for rule, _ in ours}
-    shapes = vocabulary.as_one_file(vocabulary.SHAPES)
-    graphs = [rdflib.Graph().parse(data=text, format="turtle") for text in (exported(model), shapes)]
+    graphs = rdflib.Graph().parse(data=exported(model), format="turtle"), shapes_graph()
     for conforms, report, _ in (pyshacl.validate(graphs[0], shacl_graph=graphs[1]), shifty.validate(*graphs)):
-        rows = report.query("SELECT ?shape ?node { [] sh:result [ sh:sourceShape ?shape ; sh:focusNode ?node ] }")
+        rows = [
+            (report.value(one, SH.sourceShape), report.value(one, SH.focusNode))
+            for one in report.objects(None, SH.result)
+        ]
         assert {(shape.fragment, str(node)) for shape, node in rows} == ours
         assert conforms == (not ours)
 

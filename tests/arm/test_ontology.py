@@ -13,7 +13,7 @@ import make_reference
 import make_shapes
 import make_tables
 import stepgraph
-from stepgraph.arm import constructions, links, mapping
+from stepgraph.arm import constructions, links, mapping, xml_mapping
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import PREFIXES
 from support import ARM, EXAMPLES, SG, TESTS, VALID, exported, read_text, turtle_text
@@ -51,7 +51,8 @@ def test_the_four_modules_are_defined_in_russian_too(module):
 
 def test_every_class_and_property_is_produced():
     """By a query, as a supertype of what a query makes, or by an axiom. A select is a union, which nothing states."""
-    queries = [*mapping.bundled_constructions(), *map(constructions.bundled, sorted(links.FOLDER.glob("*.rq")))]
+    linking = map(constructions.bundled, sorted(links.FOLDER.glob("*.rq")))
+    queries = [*mapping.bundled_constructions(), *xml_mapping.bundled_constructions(), *linking]
     made = {iri for query in queries for terms in (query.writes.classes, query.writes.properties) for iri in terms.iris}
     made |= {above for name in made for above in vocabulary.supertypes().get(name, ())}
     made |= {str(term) for term in ONTOLOGY.subjects(OWL.propertyChainAxiom)}

@@ -82,6 +82,7 @@ def test_an_error_names_its_cause(source, message, tmp_path):
 
 @needs_shared
 @pytest.mark.parametrize("name", catalog.BUNDLED)
+@pytest.mark.thorough
 def test_bundled_dictionary_is_fresh(name):
     bundled = (catalog.FOLDER / f"{name}.json").read_text()
     assert make_dictionaries.dictionary_text(SCHEMAS / f"{name}.exp") == bundled

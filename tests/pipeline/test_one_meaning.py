@@ -62,7 +62,7 @@ def value_of(cell):
     return cell["type"], cell["value"], cell.get("xml:lang", "").lower()
 
 
-@pytest.mark.parametrize("seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(2, 6))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 6))])
 def test_every_way_of_asking_gives_the_same_answer(seed, run, tmp_path):
     generator = random.Random(seed)
     inputs = random_inputs(generator, tmp_path / "inputs")

@@ -80,6 +80,7 @@ def test_fetching_an_xsd_fetches_its_imports(folder, run, monkeypatch):
 
 
 @needs(SCHEMAS)
+@pytest.mark.thorough
 def test_the_published_xsds_give_the_verdict_of_plain_lxml(monkeypatch):
     class Common(etree.Resolver):
         def resolve(self, address, public_id, context):
