@@ -45,18 +45,32 @@ def test_rdflib_gives_them_too(model):
     [
         "SELECT (sg:translated(?p, ?n) AS ?t) { ?p a arm:Part ; arm:name ?n } ORDER BY sg:translated(?p, ?n)",
         "SELECT ?n { FILTER(STR(sg:translated(?p, ?n)) = 'Laufrad') ?p arm:name ?n }",
-        "SELECT ?t { { SELECT (MAX(sg:translated(?p, LCASE(?n))) AS ?t) { ?p a arm:Document ; arm:name ?n } } }",
+        "SELECT ?t { { SELECT (sg:translated(?p, LCASE(?n)) AS ?t) { ?p a arm:Document ; arm:name ?n } } }",
         "PREFIX s: <https://w3id.org/stepgraph/core#> "
         "SELECT ?x { BIND(s:parameter('x') AS ?x) FILTER s:has_parameter('x') }",
     ],
 )
-def test_a_call_may_stand_anywhere(query, model, store):
+def test_a_call_may_stand_outside_a_bind(query, model, store):
     options = {"lang": "de", "parameters": {"x": '" } \\u0022 \n$a'} if "'x'" in query else {}}
     assert (
         plain_rows(stepgraph.show_query(query, **options), store)
         == list(map(tuple, model.query(query, **options)))
         != []
     )
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT (sg:translated(?p, ?n) AS ?t) { ?p arm:name ?n } GROUP BY ?p ?n",
+        "SELECT (?p AS ?x) (sg:translated(?x, ?n) AS ?t) { ?p arm:name ?n }",
+        "SELECT * { ?p arm:name ?n OPTIONAL { ?q arm:id ?id FILTER(sg:translated(?p, ?n) = ?id) } }",
+        "SELECT (sg:translated(?p, ?n) AS ?t) { SELECT * { ?p arm:name ?n } }",
+    ],
+)
+def test_a_call_that_no_pattern_can_replace_is_refused(query):
+    with pytest.raises(stepgraph.QueryError, match="sg:translated has no form in standard SPARQL, .* BIND"):
+        stepgraph.show_query(query, lang="de")
 
 
 def test_the_command_needs_no_input_and_tells_of_steps(run):

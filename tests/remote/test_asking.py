@@ -26,7 +26,7 @@ NAMES = (
     "chain.stpx",
     "valve.stp",
 )
-DOUBLES = [0.30000000000000004, 123456789.12345679, 1.2345678901234567e-300, 1e22, -2.5]
+DOUBLES = [0.30000000000000004, 123456789.12345679, 1.2345678901234567e-300, 1e22, 1.7976931348623157e308]
 WITH_PARAMETERS = [
     ("bom", {"assembly": "CHAIN"}),
     ("occurrences", {"assembly": "HINGE"}),
@@ -124,6 +124,8 @@ OWN_QUERIES = [
     "SELECT (sg:kind(?part) AS ?kind) { ?part arm:id 'CHAIN' ; !arm:name [] } LIMIT 1",
     "SELECT ?id { ?p arm:id ?id { SELECT ?p { ?p a arm:Part ; arm:name ?n } ORDER BY ?n LIMIT 1 } "
     "BIND(sg:kind(?p) AS ?kind) }",
+    "SELECT (sg:translated(?p, ?n) AS ?shown) { ?p arm:id 'CHAIN' ; arm:name ?n } GROUP BY ?p ?n",
+    "SELECT (sg:kind(?same) AS ?kind) { <urn:case:works> sg:defined_by* ?same }",
     "ASK { [] arm:id 'CHAIN' }",
     "CONSTRUCT { ?item arm:value_component ?v } { ?item arm:unit/arm:name 'inch' ; arm:value_component ?v }",
     "DESCRIBE <urn:case:works>",
@@ -142,6 +144,13 @@ def test_a_query_of_your_own_is_whole_and_has_all_digits(remote, local):
 def test_a_query_of_your_own_may_ask_for_any_graph(remote):
     query = "SELECT ?id FROM <urn:foreign:file> { [] a arm:Project ; arm:id ?id } ORDER BY ?id"
     assert [str(row.id) for row in remote.query(query)] == ["Q-1", "Q-1.1"]
+
+
+def test_a_stored_query_of_a_module_has_the_arithmetic_of_a_local_store(server, filled, tmp_path):
+    (tmp_path / "queries").mkdir()
+    (tmp_path / "queries/share.rq").write_text("SELECT (COUNT(*) / 1000 AS ?share) { ?project a arm:Project }")
+    [row] = stepgraph.RemoteStore(server.query_url, modules=tmp_path).query("share")
+    assert 0 < row.share.toPython() < 1
 
 
 def test_the_command(server, filled, run):

@@ -100,10 +100,34 @@ def test_a_token_or_a_password_is_sent_and_never_shown(mock, ask, password, monk
     assert "it refused the token" in ask().err
 
 
-def test_a_server_that_asks_for_digest_never_sees_the_password(mock, ask, password):
-    mock.answer = lambda request: (401, {"WWW-Authenticate": 'Digest realm="r", nonce="n", qop="auth"'}, b"")
-    assert "it refused the credentials" in ask().err
-    assert {request.headers.get("Authorization", "none").split()[0] for request in mock.requests} == {"none", "Digest"}
+@pytest.mark.parametrize(
+    ("challenge", "message"),
+    [
+        ('realm="r", nonce="n", qop="auth"', "it refused the credentials"),
+        ('realm="r", nonce="n", qop="auth-int"', "no such Digest"),
+        ('realm="r"', "its challenge lacks 'nonce'"),
+    ],
+)
+def test_a_server_that_asks_for_digest_never_sees_the_password(challenge, message, mock, ask, password):
+    asking = 401, {"WWW-Authenticate": f"Digest {challenge}"}, b""
+    mock.answer = lambda request: (405, {}, b"") if request.method == "HEAD" else asking
+    assert message in ask().err
+    assert not any("Basic" in request.headers.get("Authorization", "") for request in mock.requests)
+
+
+def test_a_page_that_asks_to_log_in_is_no_store(mock, run):
+    in_turn(mock, (200, {"Content-Type": "text/html"}, b"Please log in"))
+    outcome = run("load", PUMP, "--endpoint", mock.url)
+    assert (outcome.status, "answered with a web page" in outcome.err) == (2, True)
+
+
+def test_a_request_that_times_out_is_not_made_again(mock, ask, monkeypatch):
+    has_ended = threading.Event()
+    monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.2)
+    mock.answer = lambda request: has_ended.wait(60) and None
+    outcome = ask()
+    has_ended.set()
+    assert ("timed out" in outcome.err, "trying again" in outcome.err) == (True, False)
 
 
 def test_a_proxy_of_the_environment_is_used(mock, ask, monkeypatch):

@@ -72,6 +72,24 @@ def test_what_has_arrived_is_not_sent_again_and_only_replace_drops(server, gearb
     assert_is_like_a_local_store(server, gearbox)
 
 
+def test_no_link_is_left_into_a_dropped_graph_and_a_lost_one_comes_back(server, gearbox, monkeypatch, tmp_path):
+    store, shaft = stepgraph.RemoteStore(server.load_url), gearbox / "parts/shaft.stp"
+    empty(server)
+    store.load(gearbox)
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setenv("STEPGRAPH_LEDGERS", str(tmp_path / "another machine"))
+        store.load(gearbox / "gearbox.stp")
+    assert store.load(gearbox).sent == []
+    assert_is_like_a_local_store(server, gearbox)
+
+    change(gearbox / "gearbox.stp")
+    store.load(gearbox)
+    change(shaft)
+    [dropped] = store.load(shaft, replace=True).dropped
+    targets = [str(row.o) for row in stepgraph.RemoteStore(server.query_url).query(LINKS)]
+    assert (len(targets), [iri for iri in targets if iri.startswith(dropped.removesuffix("file"))]) == (2, [])
+
+
 @pytest.fixture(scope="module")
 def oxigraph():
     with other_stores.oxigraph() as server:
@@ -89,7 +107,8 @@ def test_a_load_that_is_cut_off_goes_on(arrived, oxigraph, gearbox, mock, run):
                 return None
             writes.append((request.method, request.path))
         url = oxigraph.load_url + request.path.removeprefix("/")
-        return requests.request(request.method, url, data=request.body, headers=request.headers).status_code, {}, b""
+        response = requests.request(request.method, url, data=request.body, headers=request.headers)
+        return response.status_code, {}, response.content
 
     def load(*options):
         return run("load", gearbox, "--endpoint", mock.url, *options).status

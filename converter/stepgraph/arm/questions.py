@@ -5,6 +5,7 @@ The first comment of a stored query says what it answers. Further ones may say:
     # Parameter <name>: <what it is>
     # Steps: <files of steps/>    The first runs on the data; the others, and the query, on what the steps construct.
     # Given <name>: <triples>     What this parameter, `?<name>_given`, leaves of the variables. Less is then fetched.
+    # On a server: whole          A server may answer it. Each triple pattern must stand alone in its braces.
     # If empty: <what to tell the user>
 """
 
@@ -36,7 +37,7 @@ from stepgraph.sparql.running import Extensions
 FOLDER = Path(__file__).with_name("queries")
 
 _FIELD = re.compile(
-    r"# (?:Parameter (?P<parameter>\S+)|Given (?P<given>\w+)|(?P<key>Steps|If empty)): (?P<value>.*?)\s*"
+    r"# (?:Parameter (?P<parameter>\S+)|Given (?P<given>\w+)|(?P<key>Steps|If empty|On a server)): (?P<value>.*?)\s*"
 )
 _NAME_OR_PATH = re.compile(r"[\w./-]*")
 _NO_ANSWERS = "The query has no answers."
@@ -54,6 +55,7 @@ class Question:
     """It adds supertypes to what the steps construct."""
     narrowings: Mapping[str, str]
     """For some parameters, a SELECT whose variables have all the values that matter for those of the same names."""
+    is_sent_whole: bool
     is_stored: bool = False
 
     def check_parameters(self, given: Mapping[str, str]) -> None:
@@ -114,7 +116,7 @@ class QuestionBook:
         parameters = dict.fromkeys(parameter_names(text), "")
         steps: list[Construction] = []
         given: defaultdict[str, str] = defaultdict(str)
-        if_empty = _NO_ANSWERS
+        if_empty, is_sent_whole = _NO_ANSWERS, False
         for comment in outline.comments:
             if (field := _FIELD.fullmatch(comment.text)) is None:
                 continue
@@ -122,6 +124,8 @@ class QuestionBook:
                 parameters[field["parameter"]] = field["value"]
             elif field["given"]:
                 given[field["given"]] += f"{field['value']}\n"
+            elif field["key"] == "On a server":
+                is_sent_whole = field["value"] == "whole"
             elif field["key"] == "If empty":
                 if_empty = field["value"]
             else:
@@ -130,7 +134,7 @@ class QuestionBook:
         opening = next((comment.text for comment in outline.comments if comment.offset == 0), "")
         summary = "" if _FIELD.fullmatch(opening) else opening.lstrip("# ").rstrip()
         narrowings = {name: f"{outline.prologue}SELECT * {{ {triples} }}" for name, triples in given.items()}
-        return Question(text, summary, parameters, tuple(steps), if_empty, self._ontology, narrowings)
+        return Question(text, summary, parameters, tuple(steps), if_empty, self._ontology, narrowings, is_sent_whole)
 
     def _step(self, name: str, file: str | None, line: int | None) -> Construction:
         if name not in self._steps:

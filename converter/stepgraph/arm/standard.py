@@ -3,6 +3,7 @@
 import textwrap
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from string import Template
@@ -15,7 +16,7 @@ from stepgraph.arm.questions import Question
 from stepgraph.errors import QueryError
 from stepgraph.rdf.namespaces import PREFIXES, SG, WORK, local_name, prefixed
 from stepgraph.sparql.outline import outline_of
-from stepgraph.sparql.substituting import Argument, Replacement, with_calls_replaced
+from stepgraph.sparql.substituting import Argument, NoPlaceError, Replacement, with_calls_replaced
 
 ADDED_VARIABLES = "stepgraph_"
 """The start of the name of each variable that the standard form has and the question has not."""
@@ -38,7 +39,11 @@ def standard_text(question: Question, parameters: Mapping[str, str], lang: str |
     if question.steps:
         raise QueryError(f"this query has steps, so it is no single SPARQL query; {_USE_THE_ENDPOINT}")
     rewriter = _Rewriter(question, parameters, lang)
-    text = with_calls_replaced(question.text, _FUNCTIONS.__contains__, rewriter.replacement)
+    try:
+        text = with_calls_replaced(question.text, _FUNCTIONS.__contains__, rewriter.replacement)
+    except NoPlaceError as error:
+        cause = f"here {prefixed(str(error))} has no form in standard SPARQL, though it has in a BIND"
+        raise QueryError(f"{cause}; {_USE_THE_ENDPOINT}") from None
     outline = outline_of(text)
     comments = [f"# {line}\n" for line in (question.summary, *rewriter.caveats) if line]
     declarations = [f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in outline.undeclared_prefixes()]
@@ -48,9 +53,12 @@ def standard_text(question: Question, parameters: Mapping[str, str], lang: str |
     return "".join([*comments, *declarations, *own_declarations, text.removeprefix(outline.prologue).rstrip(), "\n"])
 
 
-def has_exact_standard_text(question: Question) -> bool:
-    called = set(outline_of(question.text).iris()).intersection(_FUNCTIONS)
-    return not question.steps and called.issubset(functions.QUESTION_FUNCTIONS)
+def exact_text(question: Question, parameters: Mapping[str, str], lang: str | None) -> str | None:
+    """The standard text, if there is one that is sure to mean the same."""
+    if set(outline_of(question.text).iris()).intersection(_FUNCTIONS).issubset(functions.QUESTION_FUNCTIONS):
+        with suppress(QueryError):
+            return standard_text(question, parameters, lang)
+    return None
 
 
 class _Rewriter:

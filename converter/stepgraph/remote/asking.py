@@ -1,7 +1,7 @@
 """Answers a question on a remote store.
 
 Servers differ in which queries they take, and in what they answer to them. So a stored query is sent whole only if it
-just lists or counts. For any other the server matches the patterns, and the query runs here on the matches.
+says so. For any other the server matches the patterns, and the query runs here on the matches.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,10 +16,9 @@ from stepgraph.remote.service import Service
 from stepgraph.sparql.answers import Answer, Table
 from stepgraph.sparql.footprint import patterns_in
 from stepgraph.sparql.outline import Form, outline_of
+from stepgraph.sparql.rewriting import with_lone_triples_replaced
 from stepgraph.sparql.saved_trees import tree_of
-from stepgraph.sparql.substituting import with_lone_triples_replaced
 
-_EVALUATED_ONLY_HERE = ("OPTIONAL", "EXISTS", "MINUS", "GROUP_CONCAT")
 _ANY_SENT_TRIPLE = f"SELECT ?s ?p ?o {{ {in_sent_graphs('?s ?p ?o')} FILTER(isIRI(?s) && isIRI(?o)) }} LIMIT 1"
 
 
@@ -29,7 +28,7 @@ def answer(
     question.check_parameters(parameters)
     with Connection(url, tell) as connection:
         service = Service(connection)
-        text = _text_to_send(question, parameters, lang, service)
+        text = _text_to_send(question, standard.exact_text(question, parameters, lang), service, tell)
         if text is None:
             return question.answer(excerpt_for(question, service, parameters, lang), parameters, lang)
         if outline_of(text).form is Form.ASK:
@@ -37,18 +36,20 @@ def answer(
         return _without_added_columns(service.select(text))
 
 
-def _text_to_send(question: Question, parameters: Mapping[str, str], lang: str | None, service: Service) -> str | None:
+def _text_to_send(question: Question, text: str | None, service: Service, tell: Callable[[str], None]) -> str | None:
     """None if the question is to be answered here. So is a CONSTRUCT: a server's graph cannot be had in pages."""
     outline = outline_of(question.text)
-    if outline.form not in (Form.SELECT, Form.ASK) or not standard.has_exact_standard_text(question):
+    if text is None or outline.form not in (Form.SELECT, Form.ASK):
         return None
-    text = standard.standard_text(question, parameters, lang)
-    if not question.is_stored:
-        chooses_graphs = outline.find_keyword("FROM", "GRAPH") is not None
-        is_about_sent_graphs = any(iri.startswith(PROJECT) for iri in outline.iris())
-        if chooses_graphs or not is_about_sent_graphs or _sees_sent_graphs(service):
-            return text
-    return _confined(question, text)
+    if question.is_stored:
+        return _confined(question, text) if question.is_sent_whole else None
+    query = tree_of(question.text)
+    reads_default_graph = query is not None and any(patterns_in(query.solutions))
+    if reads_default_graph and not _sees_sent_graphs(service):
+        if any(iri.startswith(PROJECT) for iri in outline.iris()):
+            return None
+        tell("warning: the endpoint's default graph does not have the graphs that `load` has sent; GRAPH finds them")
+    return text
 
 
 def _sees_sent_graphs(service: Service) -> bool:
@@ -58,16 +59,14 @@ def _sees_sent_graphs(service: Service) -> bool:
 
 
 def _confined(question: Question, text: str) -> str | None:
-    """The text of a query that only lists or counts single triples, with each confined to the sent graphs."""
-    query = tree_of(question.text)
-    if query is None or outline_of(text).find_keyword(*_EVALUATED_ONLY_HERE):
-        return None
+    """The text with each triple pattern confined to the sent graphs. None if one does not stand alone."""
 
     def confine(triple: str, variables: list[str]) -> str:
         return f"SELECT DISTINCT {' '.join(variables)} {{ {in_sent_graphs(triple, f'?{standard.ADDED_VARIABLES}g')} }}"
 
     confined, count = with_lone_triples_replaced(text, confine)
-    return confined if count == len(list(patterns_in(query.solutions))) else None
+    query = tree_of(question.text)
+    return confined if query and count == len(list(patterns_in(query.solutions))) else None
 
 
 def _without_added_columns(table: Table) -> Table:

@@ -25,6 +25,7 @@ MAX_WAIT_SECONDS = 300
 
 _BUSY = (429, 502, 503, 504)
 _REFUSED_CREDENTIALS = (401, 403)
+_UNKNOWN_METHOD = (405, 501)
 _QUOTED_CHARACTERS = 300
 _BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 
@@ -65,6 +66,9 @@ class Connection:
             except OSError as error:  # the errors of requests are among these
                 if retries == RETRIES or not _may_pass(error):
                     raise self.error(_failure(error)) from None
+                self._tell(f"{_failure(error)}; trying again")
+            except KeyError as error:
+                raise self.error(f"the endpoint asks for Digest, and its challenge lacks {error}") from None
             else:
                 if response.status_code not in _BUSY:
                     return response
@@ -83,7 +87,7 @@ class Connection:
         """What a response that is no success says."""
         message = f"the endpoint answered {response.status_code} {self._credentials.hidden_in(response.reason or '')}"
         if response.status_code in _REFUSED_CREDENTIALS:
-            return f"{message}: {self._credentials.refusal()}"
+            return f"{message}: {self._credentials.refusal(response)}"
         if response.is_redirect:
             target = self._credentials.hidden_in(response.headers["Location"])
             return f"{message}, and no redirect is followed; it leads to {target}"
@@ -93,9 +97,13 @@ class Connection:
     def _send(self, request: Request) -> requests.Response:
         if not self._knows_scheme:
             # Basic would show the password to a server that asks for Digest. And a first large body would go twice.
-            probe = Request("HEAD", {}, request.parameters)
-            if self._credentials.take_up_digest(self._send_once(probe, _without_credentials)):
-                self._send_once(probe, self._credentials)
+            for method in ("HEAD", "GET"):
+                probe = Request(method, {}, request.parameters, wants_only_status=True)
+                with self._send_once(probe, _without_credentials) as challenge:
+                    if self._credentials.take_up_digest(challenge):
+                        self._send_once(probe, self._credentials).close()
+                if challenge.status_code not in _UNKNOWN_METHOD:
+                    break
             self._knows_scheme = True
         response = self._send_once(request, self._credentials)
         return self._send_once(request, self._credentials) if self._credentials.take_up_digest(response) else response
@@ -157,9 +165,8 @@ def _asked_wait(response: requests.Response) -> float | None:
 
 
 def _may_pass(error: OSError) -> bool:
-    is_of_network = isinstance(
-        error, requests.ConnectionError | requests.Timeout | requests.exceptions.ChunkedEncodingError
-    )
+    """A request that has had its whole time would only take it again."""
+    is_of_network = isinstance(error, requests.ConnectionError | requests.exceptions.ChunkedEncodingError)
     return is_of_network and "CERTIFICATE_VERIFY_FAILED" not in str(error)
 
 
@@ -167,6 +174,8 @@ def _failure(error: OSError) -> str:
     """The innermost cause. The errors of requests around it may name a proxy with its password."""
     if isinstance(error, requests.exceptions.InvalidURL | requests.exceptions.InvalidSchema):
         return "the proxy that the environment names cannot be used"
+    if isinstance(error, requests.ReadTimeout):
+        return f"the endpoint has timed out after {ANSWER_SECONDS} s; is this the right one of its addresses?"
     cause: BaseException = error
     while inner := cause.__cause__ or cause.__context__:
         cause = inner

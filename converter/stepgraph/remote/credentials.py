@@ -37,13 +37,17 @@ class Credentials(AuthBase):
         challenge = response.headers.get("WWW-Authenticate", "").lower()
         if self._digest or not self._user or response.status_code != 401 or "digest " not in challenge:
             return False
+        if not self._user.isascii():
+            raise UsageError("the endpoint asks for Digest, for which STEPGRAPH_USER must be in ASCII")
         self._digest = HTTPDigestAuth(self._user, self._password)
         return True
 
-    def refusal(self) -> str:
+    def refusal(self, response: requests.Response) -> str:
         """What to say of the status 401 or 403."""
         if self._token:
             return "it refused the token in STEPGRAPH_TOKEN"
+        if self._digest and not response.request.headers.get("Authorization"):
+            return "stepgraph has no such Digest as it asks for, only MD5, SHA-256 and SHA-512, with qop=auth"
         if self._user:
             return "it refused the credentials in STEPGRAPH_USER and STEPGRAPH_PASSWORD"
         return "set STEPGRAPH_TOKEN, or STEPGRAPH_USER and STEPGRAPH_PASSWORD"

@@ -50,6 +50,17 @@ class Fetcher:
         self._fetch_around(subjects, predicate, is_inverse)
         return [triple for node in subjects for triple in self.store.quads_for_pattern(node, predicate, None)]
 
+    def mention(self, nodes: Iterable[Term]) -> None:
+        """Have a triple with each IRI that the graphs have. Without one, Oxigraph finds no path of no length there."""
+
+        def is_absent(node: ox.NamedNode) -> bool:
+            ends = self.store.quads_for_pattern(node, None, None), self.store.quads_for_pattern(None, None, node)
+            return not any(map(any, ends))
+
+        iris = [node for node in nodes if isinstance(node, ox.NamedNode)]
+        for is_inverse in (False, True):
+            self._fetch_around([iri for iri in iris if is_absent(iri)], None, is_inverse)
+
     def everything(self) -> None:
         """All graphs, under their names and merged."""
         rows = self._service.select(f"SELECT ?s ?p ?o ?g {{ {in_sent_graphs('?s ?p ?o')} }}").rows

@@ -38,6 +38,10 @@ CREATE TABLE IF NOT EXISTS texts (graph TEXT PRIMARY KEY, turtle BLOB NOT NULL);
         query = "SELECT 1 FROM superseded WHERE graph = ? AND path != ?"
         return self.is_used(graph) or self._database.execute(query, [graph, path]).fetchone() is not None
 
+    def graphs_with_link_to(self, target: str) -> list[str]:
+        query = "SELECT graph FROM graphs WHERE instr(links, ?)"
+        return [graph for (graph,) in self._database.execute(query, [f"<{target}>"])]
+
     def release(self, path: str, graph: str) -> None:
         """Note that a path no longer has a superseded graph."""
         self._database.execute("DELETE FROM superseded WHERE path = ? AND graph = ?", [path, graph])

@@ -14,10 +14,10 @@ class AnyProperty:
     """A variable in the place of a predicate."""
 
 
-Path = tree.Path | AnyProperty
+PathOrAny = tree.Path | AnyProperty
 
 
-def follow(fetcher: Fetcher, subjects: Nodes, path: Path, objects: Nodes) -> tuple[Nodes, Nodes]:
+def follow(fetcher: Fetcher, subjects: Nodes, path: PathOrAny, objects: Nodes) -> tuple[Nodes, Nodes]:
     """The subjects and the objects that are left: at least those that the path joins."""
     if subjects is None and objects is not None:
         return _ends(fetcher, objects, path, is_inverse=True), objects
@@ -33,7 +33,7 @@ def follow(fetcher: Fetcher, subjects: Nodes, path: Path, objects: Nodes) -> tup
     return subjects, _ends(fetcher, subjects, path, is_inverse=False)
 
 
-def _ends(fetcher: Fetcher, starts: frozenset[Term], path: Path, is_inverse: bool) -> frozenset[Term]:
+def _ends(fetcher: Fetcher, starts: frozenset[Term], path: PathOrAny, is_inverse: bool) -> frozenset[Term]:
     match path:
         case tree.Iri(iri):
             return _far_ends(fetcher.around(starts, ox.NamedNode(iri), is_inverse), is_inverse)
@@ -50,13 +50,15 @@ def _ends(fetcher: Fetcher, starts: frozenset[Term], path: Path, is_inverse: boo
             while frontier and modifier != "?":
                 frontier = _ends(fetcher, frontier, inner, is_inverse) - reached
                 reached |= frontier
+            if path.may_be_empty:
+                fetcher.mention(starts)
             return reached | starts if path.may_be_empty else reached
         case AnyProperty():
             return _far_ends(fetcher.around(starts, None, is_inverse), is_inverse)
     return frozenset().union(*(_far_ends(fetcher.around(starts, None, way), way) for way in (False, True)))
 
 
-def _starts(fetcher: Fetcher, path: Path, is_inverse: bool) -> Nodes:
+def _starts(fetcher: Fetcher, path: PathOrAny, is_inverse: bool) -> Nodes:
     """The nodes at which a first step can be taken; None if the path need take none."""
     match path:
         case tree.Iri(iri):

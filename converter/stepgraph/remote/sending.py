@@ -16,6 +16,7 @@ from stepgraph.arm import links
 from stepgraph.arm.demand import EVERYTHING
 from stepgraph.errors import FileError, StepgraphError
 from stepgraph.inputs import Level
+from stepgraph.mim.iris import base_of_file
 from stepgraph.pipeline.run import Pipeline
 from stepgraph.pipeline.tasks import Convert, Outcome
 from stepgraph.rdf import lines
@@ -43,14 +44,14 @@ def send(
     return SendReport(sent, list(unchanged), dropped)
 
 
-def _ledger_for(url: str, is_needed: bool, tell: Callable[[str], None]) -> Ledger:
+def _ledger_for(url: str, may_drop: bool, tell: Callable[[str], None]) -> Ledger:
     folder = folder_for(url)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         return Ledger.for_writing(folder)
     except (OSError, sqlite3.Error) as error:
         message = f"the ledger of what is sent cannot be kept ({error}); STEPGRAPH_LEDGERS names another folder"
-        if is_needed:
+        if may_drop:
             raise FileError(message, file=str(folder)) from None
         tell(f"warning: {folder}: {message}")
         return Ledger.for_writing(None)
@@ -67,11 +68,14 @@ class _Sender:
     def unchanged_among(self, pipeline: Pipeline) -> dict[str, None]:
         """The inputs whose graphs have arrived before, in their order."""
         unchanged: dict[str, None] = {}
+        linked = self._ledger.links()
         for name in progress.tracked(pipeline.names, len(pipeline.names), "comparing"):
             graph = graph_of_file(name, pipeline.options)
             if graph and self._has_arrived(graph):
                 self._ledger.assign(links.path_of(name), graph)
                 unchanged[name] = None
+                if graph in linked and not self._server.has_all(graph, linked[graph]):
+                    self._server.add(graph, [linked[graph]])  # another machine may have sent it since
         return unchanged
 
     def send(self, pipeline: Pipeline, names: list[str]) -> list[str]:
@@ -100,12 +104,7 @@ class _Sender:
             if not gone:  # else the ledger has now forgotten them, and other links may hold
                 break
         for graph, (old, new) in progress.tracked(changes.items(), len(changes), "linking"):
-            text = "".join(f"{line}\n" for line in sorted(new))
-            if old <= new:
-                self._server.add(graph, [text])
-            else:
-                self._server.replace(graph, [self._ledger.text_of(graph), "\n", text])
-            self._ledger.set_links(graph, text)
+            self._change_links(graph, old, new)
         return current
 
     def drop_superseded(self, names: list[str]) -> list[str]:
@@ -113,11 +112,28 @@ class _Sender:
         for path in map(links.path_of, names):
             for graph in self._ledger.superseded(path):
                 if not self._ledger.is_kept_for_another(graph, path):
+                    self._remove_links_into(graph)
                     self._server.drop(graph)
                     self._ledger.forget(graph)
                     dropped.append(graph)
                 self._ledger.release(path, graph)
         return dropped
+
+    def _remove_links_into(self, target: str) -> None:
+        """Only superseded graphs still have any."""
+        into = f"> <{base_of_file(target)}"
+        for graph in self._ledger.graphs_with_link_to(target):
+            if graph != target and self._is_on_server(graph):
+                old = set(self._ledger.links()[graph].splitlines())
+                self._change_links(graph, old, {line for line in old if into not in line})
+
+    def _change_links(self, graph: str, old: set[str], new: set[str]) -> None:
+        text = "".join(f"{line}\n" for line in sorted(new))
+        if old <= new:
+            self._server.add(graph, [text])
+        else:
+            self._server.replace(graph, [self._ledger.text_of(graph), "\n", text])
+        self._ledger.set_links(graph, text)
 
     def _has_arrived(self, graph: str) -> bool:
         return self._ledger.recipe_of(graph) == self._recipe and self._is_on_server(graph)

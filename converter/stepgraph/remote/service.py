@@ -1,6 +1,7 @@
 """Whole answers from a SPARQL 1.1 query service, which may cut one off or round its numbers and still answer 200."""
 
 import math
+import sys
 from collections.abc import Sequence
 from urllib.parse import urlencode
 
@@ -128,7 +129,12 @@ def _with_all_digits(row: Row, places: Sequence[int], added: Row) -> Row:
         if isinstance(cell, ox.Literal) and _is_double(cell) and math.isfinite(float(cell.value)):
             assert isinstance(digits, ox.Literal)
             assert isinstance(rest, ox.Literal)
-            cells[place] = ox.Literal(
-                float(digits.value) + float(rest.value) if float(rest.value) else float(digits.value)
-            )
+            cells[place] = ox.Literal(_sum_of(float(digits.value), float(rest.value)))
     return tuple(cells)
+
+
+def _sum_of(digits: float, rest: float) -> float:
+    """The very largest doubles are rounded up to infinity. Adding 0 would turn -0 into 0."""
+    if math.isinf(digits):
+        return math.copysign(sys.float_info.max, digits)
+    return digits + rest if rest else digits

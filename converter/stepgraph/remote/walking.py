@@ -12,7 +12,7 @@ import pyoxigraph as ox
 
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.remote.fetching import Fetcher
-from stepgraph.remote.paths import AnyProperty, Nodes, Path, follow
+from stepgraph.remote.paths import AnyProperty, Nodes, PathOrAny, follow
 from stepgraph.sparql import tree
 from stepgraph.sparql.footprint import patterns_in
 
@@ -138,7 +138,7 @@ class Walker:
         return _constant(expression)
 
 
-def _path_for(predicate: tree.Variable | tree.Path, anchors: Anchors) -> Path:
+def _path_for(predicate: tree.Variable | tree.Path, anchors: Anchors) -> PathOrAny:
     if not isinstance(predicate, tree.Variable):
         return predicate
     if predicate not in anchors:

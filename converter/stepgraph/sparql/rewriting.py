@@ -1,7 +1,7 @@
 """Makes one query from another, token by token."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from stepgraph.sparql.outline import Outline
 from stepgraph.sparql.tokens import Kind, Token, tokens_of
@@ -81,6 +81,26 @@ def for_all_instances(constraint: str, class_iri: str) -> str | None:
     if not is_plain:
         return None
     return f"SELECT $this {{ $this a <{class_iri}> LATERAL {constraint[pattern[0].offset : pattern[-1].offset + 1]} }}"
+
+
+def with_lone_triples_replaced(text: str, replace: Callable[[str, list[str]], str]) -> tuple[str, int]:
+    """Replaces each triple pattern that is all that its braces have, and counts them.
+
+    `replace` is given its text and its variables.
+    """
+    tokens = Outline(text).body
+    count = 0
+    for start in reversed(range(len(tokens) - 4)):
+        opening, *terms, closing = tokens[start : start + 5]
+        is_triple = all(
+            term.kind in (Kind.VARIABLE, Kind.IRI, Kind.PREFIXED_NAME) or term.text == "a" for term in terms
+        )
+        variables = list(dict.fromkeys(term.text for term in terms if term.kind is Kind.VARIABLE))
+        if (opening.text, closing.text) == ("{", "}") and is_triple and variables:
+            new = replace(" ".join(term.text for term in terms), variables)
+            text = f"{text[: opening.offset + 1]} {new} {text[closing.offset :]}"
+            count += 1
+    return text, count
 
 
 def _is_variable_or_one_of(token: Token, *words: str) -> bool:

@@ -1,12 +1,18 @@
 """Replaces the calls of functions in a query by expressions and patterns. The rest keeps its layout and comments."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from stepgraph.sparql.outline import Outline
 from stepgraph.sparql.tokens import Kind, Token, string_value
 
 _OPENING, _CLOSING = ("(", "{", "["), (")", "}", "]")
+_OF_GROUPS = ("GROUP", "COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
+
+
+class NoPlaceError(Exception):
+    """A call of the function with this IRI stands where no pattern can see its arguments and be seen by it."""
 
 
 class Argument(NamedTuple):
@@ -47,32 +53,14 @@ def with_calls_replaced(text: str, is_replaced: Callable[[str], bool], replace: 
             expression = f"({expression})"  # a call may stand there without brackets
         edits = [(tokens[start].offset, tokens[end].offset + 1, expression)]
         if pattern:
-            place = _place_for_pattern(tokens, start).offset
+            if (token := _place_for_pattern(tokens, start, end)) is None:
+                raise NoPlaceError(iri)
+            place = token.offset
             line = text[text.rfind("\n", 0, place) + 1 : place]
             indent = line[: len(line) - len(line.lstrip())]
             edits.append((place, place, f"{pattern.strip()}\n".replace("\n", f"\n{indent}")))
         for first, last, new in sorted(edits, reverse=True):
             text = text[:first] + new + text[last:]
-
-
-def with_lone_triples_replaced(text: str, replace: Callable[[str, list[str]], str]) -> tuple[str, int]:
-    """Replaces each triple pattern that is all that its braces have, and counts them.
-
-    `replace` is given its text and its variables.
-    """
-    tokens = Outline(text).body
-    count = 0
-    for start in reversed(range(len(tokens) - 4)):
-        opening, *terms, closing = tokens[start : start + 5]
-        is_triple = all(
-            term.kind in (Kind.VARIABLE, Kind.IRI, Kind.PREFIXED_NAME) or term.text == "a" for term in terms
-        )
-        variables = list(dict.fromkeys(term.text for term in terms if term.kind is Kind.VARIABLE))
-        if (opening.text, closing.text) == ("{", "}") and is_triple and variables:
-            new = replace(" ".join(term.text for term in terms), variables)
-            text = f"{text[: opening.offset + 1]} {new} {text[closing.offset :]}"
-            count += 1
-    return text, count
 
 
 def _closing(tokens: Sequence[Token], opening: int) -> int:
@@ -96,18 +84,29 @@ def _arguments(text: str, tokens: Sequence[Token]) -> Iterator[Argument]:
         start = position = position + 1
 
 
-def _place_for_pattern(tokens: Sequence[Token], call: int) -> Token:
+def _place_for_pattern(tokens: Sequence[Token], call: int, end_of_call: int) -> Token | None:
     """The BIND that a call is in. For a FILTER or a clause of a SELECT, the end of the group that it sees."""
-    statement, position, depth = None, call, 0
-    while position > 0 and not (depth == 0 and tokens[position - 1].text == "{"):
-        position -= 1
-        depth += (tokens[position].text == "}") - (tokens[position].text == "{")
-        if depth == 0 and statement is None and tokens[position].keyword in ("BIND", "FILTER"):
-            statement = tokens[position]
-    if statement is not None and statement.keyword == "BIND":
+    statement, start, depth = None, call, 0
+    while start > 0 and not (depth == 0 and tokens[start - 1].text == "{"):
+        start -= 1
+        depth += (tokens[start].text == "}") - (tokens[start].text == "{")
+        if depth == 0 and statement is None and tokens[start].keyword in ("BIND", "FILTER"):
+            statement = tokens[start]
+    if statement is None:
+        return _end_of_pattern(tokens, start, {token.text[1:] for token in tokens[call:end_of_call]})
+    if statement.keyword == "BIND":
         return statement
-    if statement is not None:
-        return tokens[_closing(tokens, position - 1)]
-    while tokens[position].text != "{":  # of the SELECT's own pattern, past the brackets of its projection
-        position = (_closing(tokens, position) if tokens[position].text == "(" else position) + 1
-    return tokens[_closing(tokens, position)]
+    sees_further = tokens[start - 2].keyword == "OPTIONAL"  # SPARQL 1.1, 18.2.2.6
+    return None if sees_further else tokens[_closing(tokens, start - 1)]
+
+
+def _end_of_pattern(tokens: Sequence[Token], select: int, names: set[str]) -> Token | None:
+    """None if the SELECT's clauses see something else than its pattern does, or that pattern is a bare subquery."""
+    opening = select
+    while tokens[opening].text != "{":
+        opening = (_closing(tokens, opening) if tokens[opening].text == "(" else opening) + 1
+    computed = {name.text[1:] for word, name in pairwise(tokens[select:opening]) if word.keyword == "AS"}
+    may_group = any(token.keyword in _OF_GROUPS for token in tokens[select:])
+    if may_group or computed & names or tokens[opening + 1].keyword == "SELECT":
+        return None
+    return tokens[_closing(tokens, opening)]
