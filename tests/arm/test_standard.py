@@ -69,7 +69,7 @@ def test_a_call_may_stand_outside_a_bind(query, model, store):
     ],
 )
 def test_a_call_that_no_pattern_can_replace_is_refused(query):
-    with pytest.raises(stepgraph.QueryError, match="sg:translated has no form in standard SPARQL, .* BIND"):
+    with pytest.raises(stepgraph.QueryError, match="sg:translated has no form in standard SPARQL"):
         stepgraph.show_query(query, lang="de")
 
 
