@@ -9,6 +9,12 @@ from requests.auth import AuthBase, HTTPDigestAuth
 from stepgraph.errors import UsageError
 
 
+class _Digest(HTTPDigestAuth):
+    def build_digest_header(self, method: str, url: str) -> str:
+        """Empty for a kind of Digest that requests lacks. Its version 2.32 fails on the None that it gives itself."""
+        return super().build_digest_header(method, url) or ""
+
+
 class Credentials(AuthBase):
     """A token, or a user and a password, or nothing. Even then it keeps requests from reading ~/.netrc."""
 
@@ -19,7 +25,7 @@ class Credentials(AuthBase):
         self._user = "" if self._token else os.environ.get("STEPGRAPH_USER", "")
         self._password = os.environ.get("STEPGRAPH_PASSWORD", "")
         self._basic = base64.b64encode(os.fsencode(f"{self._user}:{self._password}")).decode()
-        self._digest: HTTPDigestAuth | None = None
+        self._digest: _Digest | None = None
 
     @property
     def has_password(self) -> bool:
@@ -39,7 +45,7 @@ class Credentials(AuthBase):
             return False
         if not self._user.isascii():
             raise UsageError("the endpoint asks for Digest, for which STEPGRAPH_USER must be in ASCII")
-        self._digest = HTTPDigestAuth(self._user, self._password)
+        self._digest = _Digest(self._user, self._password)
         return True
 
     def refusal(self, response: requests.Response) -> str:
