@@ -19,10 +19,10 @@ demo: $(VENV)/.with-base
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m compileall -q converter  # many tests start the command
-	$(BIN)/pytest --numprocesses auto -m "not thorough"
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not thorough"
 
 test-thorough: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses auto -m thorough
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m thorough
 
 test-lowest: $(VENV)/.with-base
 	mkdir -p build

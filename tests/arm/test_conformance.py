@@ -2,14 +2,11 @@
 
 from functools import cache
 
-import pyshacl
 import pytest
 import rdflib
 import shifty
-from rdflib.plugins.sparql import processor
-from rdflib.plugins.sparql.algebra import translateQuery
-from rdflib.plugins.sparql.parser import parseQuery
 
+import plain_pyshacl
 import stepgraph
 from stepgraph.rdf import vocabulary
 from support import ARM, BASE, EXAMPLES, SH, TESTS, assert_says, expected, exported, instances_by_rule, read_back
@@ -49,16 +46,8 @@ def shapes_graph():
     return rdflib.Graph().parse(data=vocabulary.as_one_file(vocabulary.SHAPES), format="turtle")
 
 
-@cache
-def prepared(query):
-    """pySHACL has rdflib parse a constraint again for each node, which is nearly all of its time."""
-    return translateQuery(parseQuery(query))
-
-
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_other_engines_agree_on_an_export(path, tmp_path, monkeypatch):
-    monkeypatch.setattr(processor, "parseQuery", str)
-    monkeypatch.setattr(processor, "translateQuery", lambda query, *context: prepared(query))
+def test_other_engines_agree_on_an_export(path, tmp_path):
     model = stepgraph.read(path, base=BASE)
     model.export(tmp_path / "export.ttl")
     ours = {
@@ -71,7 +60,7 @@ def test_other_engines_agree_on_an_export(path, tmp_path, monkeypatch):
     }
     assert arm_rules <= {rule for rule, _ in ours}
     graphs = rdflib.Graph().parse(data=exported(model), format="turtle"), shapes_graph()
-    for conforms, report, _ in (pyshacl.validate(graphs[0], shacl_graph=graphs[1]), shifty.validate(*graphs)):
+    for conforms, report, _ in (plain_pyshacl.validate(*graphs), shifty.validate(*graphs)):
         rows = [
             (report.value(one, SH.sourceShape), report.value(one, SH.focusNode))
             for one in report.objects(None, SH.result)

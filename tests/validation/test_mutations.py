@@ -8,10 +8,10 @@ import tomllib
 from functools import cache
 
 import pyoxigraph as ox
-import pyshacl
 import pytest
 import rdflib
 
+import plain_pyshacl
 import stepgraph
 from stepgraph.rdf import vocabulary
 from stepgraph.rdf.namespaces import ARM, PREFIXES, local_name
@@ -120,7 +120,7 @@ def mutant_of(module, level, mutation, chooser):
 
 def found_by_pyshacl(turtle):
     graph = rdflib.Graph().parse(data=turtle, format="turtle")
-    _, report, _ = pyshacl.validate(graph, shacl_graph=published_shapes())
+    _, report, _ = plain_pyshacl.validate(graph, published_shapes())
     rows = report.query("SELECT ?shape ?node { [] sh:result [ sh:sourceShape ?shape ; sh:focusNode ?node ] }")
     return {(local_name(shape), str(node)) for shape, node in rows}
 

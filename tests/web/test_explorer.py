@@ -84,6 +84,7 @@ def test_a_delivery_of_xml(page):
             expect(page.locator("main")).to_contain_text(text)
 
 
+@pytest.mark.thorough
 def test_every_page_on_the_examples(page, examples):
     texts = crawl(page, examples)
     expected = {
