@@ -51,7 +51,7 @@ class Server(NamedTuple):
 @contextmanager
 def oxigraph(folder: Path | None = None) -> Iterator[Server]:
     """Its default graph is no union. Without a folder, it keeps the graphs in memory."""
-    address = f"127.0.0.1:{_free_port()}"
+    address = f"127.0.0.1:{free_port()}"
     location = ["--location", str(folder)] if folder else []
     with _running([str(Path(sys.executable).with_name("oxigraph")), "serve", "--bind", address, *location], address):
         yield Server(f"http://{address}/store", f"http://{address}/query", {})
@@ -60,7 +60,7 @@ def oxigraph(folder: Path | None = None) -> Iterator[Server]:
 @contextmanager
 def virtuoso(folder: Path, max_rows: int = 100) -> Iterator[Server]:
     """It asks for Digest authentication, as the administrator that a new database has."""
-    http_port, sql_port = _free_port(), _free_port()
+    http_port, sql_port = free_port(), free_port()
     settings = _VIRTUOSO_SETTINGS.format(http_port=http_port, sql_port=sql_port, max_rows=max_rows)
     (folder / "virtuoso.ini").write_text(settings)
     address = f"127.0.0.1:{http_port}"
@@ -69,7 +69,7 @@ def virtuoso(folder: Path, max_rows: int = 100) -> Iterator[Server]:
         yield Server(f"http://{address}/sparql-graph-crud-auth", f"http://{address}/sparql-auth", credentials)
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as server:
         return int(server.getsockname()[1])
 

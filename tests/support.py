@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import socket
 import sys
 import time
 from pathlib import Path
@@ -70,11 +69,6 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.005)
     return outcome
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 def step_text(data, schema=AP242):

@@ -10,9 +10,10 @@ from email.utils import format_datetime
 
 import pytest
 
+from other_stores import free_port
 from stepgraph.cli import heartbeat
 from stepgraph.remote import connection
-from support import EXAMPLES, free_port
+from support import EXAMPLES
 
 PUMP = EXAMPLES / "pump.stp"
 TRUE = 200, {}, b'{"boolean": true}'

@@ -134,6 +134,11 @@ class Connection:
         return seconds
 
 
+def is_page(response: requests.Response) -> bool:
+    """Whether it is HTML, as a page that asks to log in is, whatever the request."""
+    return "html" in response.headers.get("Content-Type", "")
+
+
 def _trusted_certificates() -> str | bool:
     """The system's go before those that requests brings along: a company adds its own authority there."""
     return next(filter(None, (*map(os.environ.get, _BUNDLE_VARIABLES), ssl.get_default_verify_paths().cafile)), True)
@@ -190,7 +195,7 @@ def _failure(error: OSError) -> str:
 
 def _plain_text(response: requests.Response) -> str:
     text = response.content[: 100 * _QUOTED_CHARACTERS].decode(errors="replace")
-    if "html" not in response.headers.get("Content-Type", ""):
+    if not is_page(response):
         return text
     pieces: list[str] = []
     parser = HTMLParser()

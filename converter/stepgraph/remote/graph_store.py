@@ -8,7 +8,7 @@ import pyoxigraph as ox
 import requests
 
 from stepgraph.errors import StepgraphError
-from stepgraph.remote.connection import Connection, Request
+from stepgraph.remote.connection import Connection, Request, is_page
 
 _TURTLE = "text/turtle"
 _STATUSES_ABOUT_THE_GRAPH = (400, 413, 422, 500)
@@ -27,7 +27,7 @@ class GraphStore:
         """Clause 5.2, without reading the answer: Virtuoso has no HEAD. Without the right to read, the answer is no."""
         request = Request("GET", {"Accept": _TURTLE}, {"graph": graph}, wants_only_status=True)
         with self._connection.response_to(request) as response:
-            return _is_success(response) and not _is_page(response)
+            return _is_success(response) and not is_page(response)
 
     def has_all(self, graph: str, triples: str) -> bool:
         """Whether a graph has these N-Triples. A server that cuts the graph off makes the answer no."""
@@ -57,14 +57,9 @@ class GraphStore:
         if not _is_success(response):
             kind = RefusedGraphError if response.status_code in _STATUSES_ABOUT_THE_GRAPH else StepgraphError
             raise self._connection.error(self._connection.complaint(response), kind)
-        if response.status_code == 200 and _is_page(response) and not self.has(graph):
+        if response.status_code == 200 and is_page(response) and not self.has(graph):
             raise self._connection.error("the endpoint answered with a web page, and does not have the graph")
 
 
 def _is_success(response: requests.Response) -> bool:
     return response.status_code // 100 == 2
-
-
-def _is_page(response: requests.Response) -> bool:
-    """As one that asks to log in is, whatever the request."""
-    return "html" in response.headers.get("Content-Type", "")

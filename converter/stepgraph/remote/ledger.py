@@ -28,7 +28,7 @@ CREATE TABLE IF NOT EXISTS texts (graph TEXT PRIMARY KEY, turtle BLOB NOT NULL);
         if (old := self.graph_of(path)) not in (None, graph):
             self._database.execute("INSERT OR IGNORE INTO superseded VALUES (?, ?)", [path, old])
         super().assign(path, graph)
-        self._database.execute("DELETE FROM superseded WHERE path = ? AND graph = ?", [path, graph])
+        self.release(path, graph)
 
     def superseded(self, path: str) -> list[str]:
         return [graph for (graph,) in self._database.execute("SELECT graph FROM superseded WHERE path = ?", [path])]
@@ -38,9 +38,9 @@ CREATE TABLE IF NOT EXISTS texts (graph TEXT PRIMARY KEY, turtle BLOB NOT NULL);
         query = "SELECT 1 FROM superseded WHERE graph = ? AND path != ?"
         return self.is_used(graph) or self._database.execute(query, [graph, path]).fetchone() is not None
 
-    def graphs_with_link_to(self, target: str) -> list[str]:
-        query = "SELECT graph FROM graphs WHERE instr(links, ?)"
-        return [graph for (graph,) in self._database.execute(query, [f"<{target}>"])]
+    def graphs_with_link_to(self, target: str) -> dict[str, str]:
+        """Each with the N-Triples of all its links."""
+        return dict(self._database.execute("SELECT graph, links FROM graphs WHERE instr(links, ?)", [f"<{target}>"]))
 
     def release(self, path: str, graph: str) -> None:
         """Note that a path no longer has a superseded graph."""

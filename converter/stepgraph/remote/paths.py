@@ -68,14 +68,14 @@ def _starts(fetcher: Fetcher, path: PathOrAny, is_inverse: bool) -> Nodes:
         case tree.Repetition(inner, "+"):
             return _starts(fetcher, inner, is_inverse)
         case tree.Alternatives(paths):
-            return _union([_starts(fetcher, inner, is_inverse) for inner in paths])
+            return union_of([_starts(fetcher, inner, is_inverse) for inner in paths])
         case tree.Sequence(steps):
             starts = []
             for step in reversed(steps) if is_inverse else steps:
                 may_be_skipped = isinstance(step, tree.Repetition) and step.may_be_empty
                 starts.append(_starts(fetcher, step.path if isinstance(step, tree.Repetition) else step, is_inverse))
                 if not may_be_skipped:
-                    return _union(starts)
+                    return union_of(starts)
     return None
 
 
@@ -83,6 +83,7 @@ def _far_ends(triples: list[ox.Quad], is_inverse: bool) -> frozenset[Term]:
     return frozenset(triple.subject if is_inverse else triple.object for triple in triples)
 
 
-def _union(sets: list[Nodes]) -> Nodes:
+def union_of(sets: list[Nodes]) -> Nodes:
+    """None if any of the sets is."""
     known = [nodes for nodes in sets if nodes is not None]
     return frozenset().union(*known) if len(known) == len(sets) else None

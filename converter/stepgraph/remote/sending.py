@@ -122,9 +122,9 @@ class _Sender:
     def _remove_links_into(self, target: str) -> None:
         """Only superseded graphs still have any."""
         into = f"> <{base_of_file(target)}"
-        for graph in self._ledger.graphs_with_link_to(target):
+        for graph, triples in self._ledger.graphs_with_link_to(target).items():
             if graph != target and self._is_on_server(graph):
-                old = set(self._ledger.links()[graph].splitlines())
+                old = set(triples.splitlines())
                 self._change_links(graph, old, {line for line in old if into not in line})
 
     def _change_links(self, graph: str, old: set[str], new: set[str]) -> None:

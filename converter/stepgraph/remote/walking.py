@@ -12,7 +12,7 @@ import pyoxigraph as ox
 
 from stepgraph.rdf.oxigraph import Term
 from stepgraph.remote.fetching import Fetcher
-from stepgraph.remote.paths import AnyProperty, Nodes, PathOrAny, follow
+from stepgraph.remote.paths import AnyProperty, Nodes, PathOrAny, follow, union_of
 from stepgraph.sparql import tree
 from stepgraph.sparql.footprint import patterns_in
 
@@ -179,8 +179,7 @@ def _variables_in(pattern: tree.Pattern) -> Iterable[tree.Term]:
 
 def _one_of(alternatives: Iterable[Candidates]) -> Candidates:
     alternatives = list(alternatives)
-    known = [nodes for nodes, _ in alternatives if nodes is not None]
-    nodes = frozenset().union(*known) if len(known) == len(alternatives) else None
+    nodes = union_of([alternative.nodes for alternative in alternatives])
     return Candidates(nodes, all(is_bound for _, is_bound in alternatives))
 
 
